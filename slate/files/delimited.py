@@ -70,7 +70,7 @@ def open_text(content: bytes, separator: str | None, wanted: Collection[str]) ->
         table = _parse(lines, body, [places[p] for p in positions], quick, mark)
         # Where some cell is not a plain number, the decision needs the text of them all.
         if again := [place for place in quick if table[place].dtype != float]:
-            table[again] = _parse(lines, body, again)
+            table[again] = _parse(lines, body, again)[again]  # pandas keeps the file's order
         return {position: table[places[position]] for position in positions}
 
     names = [header[place] for place in places]

@@ -352,3 +352,14 @@ def test_a_partly_labelled_covariate_may_be_categories(tmp_path):
     path = save(D.assign(x=[1, 2, 3] * 4), tmp_path, "dta", value_labels={"x": {1: "a", 2: "b"}})
     with pytest.warns(SlateWarning, match='1 .a., 2 .b.*categorical="x"'):
         read(path, covariates="x")
+
+
+def test_columns_with_thousands_separators_keep_their_places(tmp_path):
+    path = tmp_path / "trial.csv"
+    path.write_text(
+        'z,w,base,y\n0,0,"1,100.50","2,000.25"\n0,0,"1,300.50","2,100.25"\n'
+        '1,1,"1,200.50","3,000.25"\n1,0,"1,000.50","2,050.25"\n'
+    )
+    data = read(path, covariates="base").data
+    assert data.y.tolist() == [2000.25, 2100.25, 3000.25, 2050.25]
+    assert data.base.tolist() == [1100.5, 1300.5, 1200.5, 1000.5]
