@@ -69,7 +69,7 @@ def check_experiment(
 
     with gathering_notes() as notes:
         columns = main + adjusting + designing + weighing
-        notes += [note for column in columns for note in column.notes]
+        notes += [note for column in columns for note in map(str, column.findings)]
         if missing == "indicate":
             complete_rows(columns, drop=True)  # the covariates too must line up, and be finite
             columns = main + designing + weighing

@@ -86,5 +86,5 @@ def make_plan(table: pd.DataFrame | None, n: int, design: Design | None) -> Plan
                 f"{columns[0].label} has {len(columns[0].values):,} rows for {n:,} units. "
                 "Give one row per unit, or a DataFrame if these are column names."
             )
-        warn(note for column in columns for note in column.notes)
+        warn(note for column in columns for note in map(str, column.findings))
     return design._plan(columns, n)

@@ -4,6 +4,7 @@ import codecs
 import re
 
 from slate.errors import InputError, option
+from slate.findings import Finding, Kind
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -17,17 +18,17 @@ _WESTERN = {
 }
 
 
-def as_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
+def as_utf8(content: bytes, encoding: str | None, findings: list[Finding]) -> bytes:
     """Decode as told, or else as the file itself shows."""
     encoding = encoding or _wide_encoding(content)
     if encoding or not content.isascii():
-        content = _decode(content, encoding, notes).removeprefix("\ufeff").encode()
+        content = _decode(content, encoding, findings).removeprefix("\ufeff").encode()
     if len(re.findall(b"[\x01-\x08]", content[:2000])) > 2:
         raise InputError("The file is not text, or in a format that Slate reads. Save it as CSV.")
     return content.replace(b"\0", b"").rstrip(b"\x1a")
 
 
-def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
+def _decode(content: bytes, encoding: str | None, findings: list[Finding]) -> str:
     try:
         text = content.decode(encoding or "utf-8")
     except LookupError:
@@ -37,9 +38,12 @@ def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
             raise InputError(f"The file is not valid {encoding}. Save it again as UTF-8.") from None
         # A wrong code page garbles labels but no number, so a warning is enough.
         text = content.decode("utf-8", "surrogateescape").translate(_WESTERN)
-        notes.append(
-            "The file is not UTF-8, so it was read as Western European (cp1252). "
-            f"If names look wrong, give its code page with {option('encoding', 'NAME')}."
+        findings.append(
+            Finding(
+                Kind.READING,
+                "The file is not UTF-8, so it was read as Western European (cp1252).",
+                f"If names look wrong, give its code page with {option('encoding', 'NAME')}.",
+            )
         )
     return text
 

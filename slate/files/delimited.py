@@ -17,6 +17,7 @@ from slate.errors import InputError, counted
 from slate.files.lines import Lines, split_lines
 from slate.files.source import NO_TABLE, Source, check_cells, parsing
 from slate.files.table_bounds import EDGE, find_bounds, is_comment
+from slate.findings import Finding, Kind
 from slate.inputs.cells import MISSING, is_number, label_key
 
 # On a tie the earlier wins: commas and spaces also occur inside numbers and names.
@@ -46,16 +47,20 @@ def open_text(content: bytes, separator: str | None, wanted: Collection[str]) ->
     if (bounds := find_bounds(edges, wanted)) is None:
         return NO_TABLE
     body = used[(used >= bounds.first - 1) & (used < bounds.last)]
-    header, notes = bounds.header, bounds.notes
+    header, findings = bounds.header, bounds.findings
     if _has_row_names(lines, body, len(header)):
-        notes.append(
-            "Each row has one cell more than the header, so its first was taken for a row name, as "
-            f"R writes them: in line {bounds.first}, {header[0]!r} is {edges[bounds.first][1]!r}. "
-            "If it is the last column that lacks a name, give it one."
+        findings.append(
+            Finding(
+                Kind.READING,
+                "Each row has one cell more than the header, so its first was taken for a row "
+                f"name, as R writes them: in line {bounds.first}, {header[0]!r} is "
+                f"{edges[bounds.first][1]!r}.",
+                "If it is the last column that lacks a name, give it one.",
+            )
         )
         header = ["", *header]
     places = [place for place, name in enumerate(header) if name]
-    notes += _check_widths(lines, body, len(header), places[-1] + 1, aligned=separator != " ")
+    findings += _check_widths(lines, body, len(header), places[-1] + 1, aligned=separator != " ")
     rows = [edges[line + 1] for line in body[:EDGE] if line + 1 in edges]
     head = {p: [row[place] for row in rows if place < len(row)] for p, place in enumerate(places)}
 
@@ -74,7 +79,7 @@ def open_text(content: bytes, separator: str | None, wanted: Collection[str]) ->
         return {position: table[places[position]] for position in positions}
 
     names = [header[place] for place in places]
-    return Source(names, read, "delimited", head, separator, notes=notes)
+    return Source(names, read, "delimited", head, separator, findings=findings)
 
 
 def _is_padded(cell: str) -> bool:
@@ -160,7 +165,7 @@ def _has_row_names(lines: Lines, body: np.ndarray, n_names: int) -> bool:
 
 def _check_widths(
     lines: Lines, body: np.ndarray, width: int, needed: int, aligned: bool
-) -> list[str]:
+) -> list[Finding]:
     """A row of another length may have its values under the wrong names.
 
     Between spaces, where cells are not `aligned`, an empty one does not keep its place.
@@ -179,4 +184,4 @@ def _check_widths(
         f"In {counted(is_short.sum(), 'row')}, from line {body[is_short.argmax()] + 1}, there are "
         "fewer cells than in the header. The last columns were read as missing."
     )
-    return [note]
+    return [Finding(Kind.READING, note)]

@@ -74,7 +74,7 @@ def _table(grid: Grid, markup: Markup, wanted: Collection[str]) -> Source:
             )
     first_rows = list(body.values())[:EDGE]
     head = {position: [row[place] for row in first_rows] for position, place in enumerate(places)}
-    return Source(names, read, head=head, faults=faults, notes=bounds.notes)
+    return Source(names, read, head=head, faults=faults, findings=bounds.findings)
 
 
 def _cell(value: Any) -> Any:

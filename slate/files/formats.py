@@ -19,6 +19,7 @@ from slate.files.parquet import open_parquet
 from slate.files.r_data import open_r
 from slate.files.source import Source, check_size, choose_table, in_memory, parsing
 from slate.files.stata_spss_sas import open_labelled, open_transport
+from slate.findings import Finding, Kind
 from slate.inputs.columns import as_table
 
 # How the files of each format begin.
@@ -45,7 +46,9 @@ _OPTIONS = {
 }
 
 
-def open_data(data: Any, wanted: Collection[str], notes: list[str], **options: Any) -> Source:
+def open_data(
+    data: Any, wanted: Collection[str], findings: list[Finding], **options: Any
+) -> Source:
     """The table in a file or in memory, whose header is likely to hold the `wanted` names.
 
     The `options` are sheet, encoding, separator and decimal.
@@ -54,7 +57,7 @@ def open_data(data: Any, wanted: Collection[str], notes: list[str], **options: A
     if given.get("decimal", ".") not in (".", ","):
         raise InputError(f"decimal must be '.' or ',', not {options['decimal']!r}.")
     if not isinstance(data, str | os.PathLike):
-        notes += _without_effect(given, ("decimal",), "a table in memory")
+        findings += _without_effect(given, ("decimal",), "a table in memory")
         return in_memory(as_table({} if data is None else data))
 
     path = Path(data).expanduser()
@@ -64,22 +67,22 @@ def open_data(data: Any, wanted: Collection[str], notes: list[str], **options: A
     takes = _OPTIONS[kind]
     if "sheet" in given and "sheet" not in takes:
         raise InputError(f"{name!r} is not a workbook, so it has no sheet to choose.")
-    notes += _without_effect(given, takes, f"a {kind} file")
+    findings += _without_effect(given, takes, f"a {kind} file")
 
     sheet, encoding = given.get("sheet"), given.get("encoding")
     if kind == "delimited text":
-        found = open_text(as_utf8(content, encoding, notes), given.get("separator"), wanted)
+        found = open_text(as_utf8(content, encoding, findings), given.get("separator"), wanted)
     elif kind == "workbook":
-        found = choose_table(open_workbook(content, sheet, wanted), wanted, notes)
+        found = choose_table(open_workbook(content, sheet, wanted), wanted, findings)
     elif kind == "R":
-        found = choose_table(open_r(content, sheet, encoding), wanted, notes)
+        found = choose_table(open_r(content, sheet, encoding), wanted, findings)
     elif kind == "SAS transport":
-        found = choose_table(open_transport(content, sheet, encoding, notes), wanted, notes)
+        found = choose_table(open_transport(content, sheet, encoding, findings), wanted, findings)
     elif kind == "Parquet":
         found = open_parquet(content)
     else:
-        found = open_labelled(content, kind, encoding, notes)
-    notes += found.notes
+        found = open_labelled(content, kind, encoding, findings)
+    findings += found.findings
     if not found.names:
         raise InputError(
             f"{name!r} holds no table. It needs a row of two or more column "
@@ -88,8 +91,12 @@ def open_data(data: Any, wanted: Collection[str], notes: list[str], **options: A
     return found
 
 
-def _without_effect(given: dict[str, str], takes: Collection[str], what: str) -> list[str]:
-    return [f"{option(k, v)} has no effect on {what}." for k, v in given.items() if k not in takes]
+def _without_effect(given: dict[str, str], takes: Collection[str], what: str) -> list[Finding]:
+    return [
+        Finding(Kind.READING, f"{option(k, v)} has no effect on {what}.")
+        for k, v in given.items()
+        if k not in takes
+    ]
 
 
 def _load(path: Path) -> bytes:

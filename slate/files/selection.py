@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from slate.errors import InputError, listing, warn
+from slate.errors import InputError, listing
+from slate.findings import Finding, warn
 from slate.inputs.cells import label_key
 from slate.inputs.labels import merge_spellings, spelling_notes
 from slate.inputs.names import find_name
@@ -50,16 +51,16 @@ def select_columns(
     keys = list(chosen)
     labels = {keys[find_name(name, keys)]: v for name, v in (treated or {}).items()}
     categories = {keys[find_name(name, keys)] for name in _as_list(categorical)}
-    notes: list[str] = []
+    findings: list[Finding] = []
     columns = {}
     for name, position in chosen.items():
         column = table.iloc[:, position]
         if labels.get(name) is not None:
             column = _indicator(name, column, labels[name])
         elif not pd.api.types.is_numeric_dtype(column):
-            column = _merge_spellings(name, column, notes)
+            column = _merge_spellings(name, column, findings)
         columns[name] = column.astype("category") if name in categories else column
-    warn(notes)
+    warn(findings)
     return pd.DataFrame(columns)
 
 
@@ -82,12 +83,12 @@ def _indicator(name: str, column: pd.Series, treated: object) -> pd.Series:
     return column.astype(object).map(codes).astype(float)
 
 
-def _merge_spellings(name: str, column: pd.Series, notes: list[str]) -> pd.Series:
+def _merge_spellings(name: str, column: pd.Series, findings: list[Finding]) -> pd.Series:
     labels = [label for label in column.dropna().unique() if isinstance(label, str)]
     kept = merge_spellings(labels, label_key)
     if kept == labels:
         return column
-    notes += spelling_notes(f"column {name!r}", labels, kept)
+    findings += spelling_notes(f"column {name!r}", labels, kept)
     respelled = dict(zip(labels, kept, strict=True))
     merged = column.astype(object).map(lambda value: respelled.get(value, value))
     return merged.astype("category") if column.dtype == "category" else merged

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from slate.errors import InputError, listing, option, suggestion
+from slate.findings import Finding, Kind
 from slate.inputs.cells import label_key
 from slate.inputs.notation import mark_shown
 from slate.inputs.raw import Origin, Raw
@@ -32,7 +33,7 @@ class Source:
     value_labels: Mapping[int, Mapping[Any, str]] = field(default_factory=dict)
     variable_labels: Mapping[int, str] = field(default_factory=dict)
     faults: Mapping[int, str] = field(default_factory=dict)  # why a column cannot be used
-    notes: Sequence[str] = ()
+    findings: Sequence[Finding] = ()
 
     def columns(
         self, names: Mapping[int, Any], decimal: str | None, numeric: Collection[int] = ()
@@ -78,7 +79,9 @@ def matching_sheets(names: Collection[str], sheet: str | None) -> list[str]:
     return matches
 
 
-def choose_table(tables: Mapping[str, Source], wanted: Collection[str], notes: list[str]) -> Source:
+def choose_table(
+    tables: Mapping[str, Source], wanted: Collection[str], findings: list[Finding]
+) -> Source:
     """The first table that has the most of the `wanted` columns."""
     keys = set(map(label_key, wanted))
     found = {n: len(keys & set(map(label_key, t.names))) for n, t in tables.items() if t.names}
@@ -86,9 +89,12 @@ def choose_table(tables: Mapping[str, Source], wanted: Collection[str], notes: l
         return NO_TABLE
     first, *others = (name for name in found if found[name] == max(found.values()))
     if others:
-        notes.append(
-            f"Read the sheet {first!r}, not {listing(others)}. "
-            f"Choose with {option('sheet', 'NAME')}."
+        findings.append(
+            Finding(
+                Kind.READING,
+                f"Read the sheet {first!r}, not {listing(others)}.",
+                f"Choose with {option('sheet', 'NAME')}.",
+            )
         )
     return tables[first]
 

@@ -11,13 +11,16 @@ import pandas as pd
 from slate.errors import option
 from slate.files import source
 from slate.files.source import Source, check_cells, matching_sheets, numbered, parsing
+from slate.findings import Finding, Kind
 from slate.inputs.cells import tidy
 
 _READERS = {"Stata": "dta", "SPSS": "sav", "SAS": "sas7bdat", "SAS transport": "xport"}
 _MEMBER = re.compile(rb"HEADER RECORD\*{7}MEMB(?:ER|V8)  HEADER RECORD")
 
 
-def open_labelled(content: bytes, kind: str, encoding: str | None, notes: list[str]) -> Source:
+def open_labelled(
+    content: bytes, kind: str, encoding: str | None, findings: list[Finding]
+) -> Source:
     import pyreadstat
 
     reader = getattr(pyreadstat, f"read_{_READERS[kind]}")
@@ -31,9 +34,12 @@ def open_labelled(content: bytes, kind: str, encoding: str | None, notes: list[s
                 if encoding:
                     raise
             found = reader(BytesIO(content), encoding="latin1", **choices)
-        notes.append(
-            "Some text in the file was read as Western European. If labels look wrong, give "
-            f"its code page with {option('encoding', 'NAME')}."
+        findings.append(
+            Finding(
+                Kind.READING,
+                "Some text in the file was read as Western European.",
+                f"If labels look wrong, give its code page with {option('encoding', 'NAME')}.",
+            )
         )
         return found
 
@@ -60,7 +66,7 @@ def open_labelled(content: bytes, kind: str, encoding: str | None, notes: list[s
 
 
 def open_transport(
-    content: bytes, sheet: str | None, encoding: str | None, notes: list[str]
+    content: bytes, sheet: str | None, encoding: str | None, findings: list[Finding]
 ) -> dict[str, Source]:
     """The tables of an .xpt file. The parser would read each as more rows of the first."""
     starts = [found.start() for found in _MEMBER.finditer(content) if found.start() % 80 == 0]
@@ -72,6 +78,6 @@ def open_transport(
         name = content[start + 168 : start + 168 + width].decode("latin1").strip()
         members[name + " (again)" * (name in members)] = content[: starts[0]] + content[start:end]
     return {
-        name: open_labelled(members[name], "SAS transport", encoding, notes)
+        name: open_labelled(members[name], "SAS transport", encoding, findings)
         for name in matching_sheets(members, sheet)
     }

@@ -6,6 +6,7 @@ from itertools import islice
 from statistics import mode
 from typing import Any, NamedTuple
 
+from slate.findings import Finding, Kind
 from slate.inputs.cells import as_text, is_number, is_word, label_key
 
 EDGE = 120  # the rows at each end that settle a table's bounds and show its decimal mark
@@ -18,7 +19,7 @@ class Bounds(NamedTuple):
     header: list[str]  # with "" over a column that has no name
     first: int  # the lines of the first and the last unit
     last: int
-    notes: list[str]
+    findings: list[Finding]
 
 
 def find_bounds(rows: Mapping[int, Sequence[Any]], wanted: Collection[str]) -> Bounds | None:
@@ -43,10 +44,10 @@ def find_bounds(rows: Mapping[int, Sequence[Any]], wanted: Collection[str]) -> B
         start = next(line for line in lines if header_score(line)[:2] == best[:2])
     header = list(map(as_text, rows[start]))
     body = {line: row for line, row in rows.items() if line > start}
-    notes = _drop_subheadings(body) + _drop_footer(body)
+    findings = _drop_subheadings(body) + _drop_footer(body)
     if sum(map(bool, header)) < 2 or not body:
         return None
-    return Bounds(header, min(body), max(body), notes)
+    return Bounds(header, min(body), max(body), findings)
 
 
 def is_filled(cell: object) -> bool:
@@ -59,7 +60,7 @@ def is_comment(row: Sequence[Any]) -> bool:
     return isinstance(first, str) and first.startswith("#") and sum(map(is_filled, row)) < 3
 
 
-def _drop_subheadings(body: dict[int, Sequence[Any]]) -> list[str]:
+def _drop_subheadings(body: dict[int, Sequence[Any]]) -> list[Finding]:
     """Remove first rows that have only words, some above columns of numbers, saying so."""
     lines, rows = list(islice(body, 20)), list(islice(body.values(), 20))
     count = next((i for i, row in enumerate(rows) if any(map(is_number, row))), 0)
@@ -72,12 +73,15 @@ def _drop_subheadings(body: dict[int, Sequence[Any]]) -> list[str]:
         return []
     for line in lines[:count]:
         del body[line]
-    return [f"Left out line {n}, which seems to give units or descriptions." for n in lines[:count]]
+    return [
+        Finding(Kind.READING, f"Left out line {n}, which seems to give units or descriptions.")
+        for n in lines[:count]
+    ]
 
 
-def _drop_footer(body: dict[int, Sequence[Any]]) -> list[str]:
+def _drop_footer(body: dict[int, Sequence[Any]]) -> list[Finding]:
     """Remove totals and remarks from the end, saying so."""
-    notes, width = [], mode(map(len, body.values())) if body else 0
+    findings, width = [], mode(map(len, body.values())) if body else 0
     while body:
         row = body[line := next(reversed(body))]
         first, *rest = list(filter(is_filled, row)) or [""]
@@ -88,6 +92,10 @@ def _drop_footer(body: dict[int, Sequence[Any]]) -> list[str]:
         is_total = _TOTAL.fullmatch(label_key(first)) and sum(first in r for r in body.values()) < 2
         if not (is_remark or is_total):
             break
-        notes.append(f"Left out line {line} ({first[:40]!r}) as a total or a footnote.")
+        findings.append(
+            Finding(
+                Kind.READING, f"Left out line {line} ({first[:40]!r}) as a total or a footnote."
+            )
+        )
         del body[line]
-    return notes
+    return findings

@@ -6,8 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from slate.errors import gathering_notes, listing, warn
+from slate.errors import listing
 from slate.files.formats import open_data
+from slate.findings import Finding, Kind, collecting, warn
 from slate.inputs import options
 from slate.inputs.decision import read_column, unread
 from slate.inputs.labels import code_names, is_usual_way_round
@@ -73,33 +74,39 @@ def read_table(
     0    1  1250.5
     1    0     NaN
     """
-    with gathering_notes() as notes:
+    with collecting() as findings:
         source = open_data(
-            path, (), notes, sheet=sheet, encoding=encoding, separator=separator, decimal=decimal
+            path, (), findings, sheet=sheet, encoding=encoding, separator=separator, decimal=decimal
         )
-        notes += [f"{fault} It was left out." for fault in source.faults.values()]
+        findings += [
+            Finding(Kind.READING, f"{fault} It was left out.") for fault in source.faults.values()
+        ]
         names = {p: name for p, name in enumerate(source.names) if p not in source.faults}
         stored = source.columns(names, decimal).values()
         if options.switch("verbatim", verbatim):
             columns = [raw.cells for raw in stored]
         else:
-            columns = [_read(raw, notes) for raw in stored]
+            columns = [_read(raw, findings) for raw in stored]
             if doubts := [doubt for raw in stored if (doubt := _doubt_on_codes(raw))]:
-                notes.append(f"These are read as their codes, 0 and 1: {'; '.join(doubts)}.")
-    warn(notes)
+                findings.append(
+                    Finding(
+                        Kind.CODING, f"These are read as their codes, 0 and 1: {'; '.join(doubts)}."
+                    )
+                )
+    warn(findings)
     table = pd.DataFrame({k: column.reset_index(drop=True) for k, column in enumerate(columns)})
     return table.set_axis(list(names.values()), axis="columns")
 
 
-def _read(raw: Raw, notes: list[str]) -> pd.Series:
+def _read(raw: Raw, findings: list[Finding]) -> pd.Series:
     if raw.value_labels:
         return _labelled(raw.cells.infer_objects(), raw.value_labels)
     try:
         reading = read_column(raw, "cells")
     except Disagreement as refusal:
-        notes.append(f"{refusal} It was left as it is.")
+        findings.append(Finding(Kind.READING, f"{refusal} It was left as it is."))
         return unread(raw)
-    notes += reading.notes
+    findings += reading.findings
     return reading.values
 
 

@@ -11,6 +11,7 @@ from slate.analysis.late import late
 from slate.analysis.result import LateResult
 from slate.designs.design import Design
 from slate.errors import InputError, counted, listing
+from slate.findings import Finding
 from slate.inputs.names import find_name
 
 
@@ -63,6 +64,7 @@ class Trial:
     labels: Mapping[str, str] = field(default_factory=dict)
     left_out: Mapping[str, int]
     notes: tuple[str, ...]
+    _findings: tuple[Finding, ...] = field(default=(), repr=False)
     _missing: str = field(repr=False)
 
     def arguments(self, outcome: str | None = None) -> dict[str, Any]:

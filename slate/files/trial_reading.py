@@ -8,10 +8,11 @@ from slate.designs.clustered import Clustered
 from slate.designs.complete import Complete
 from slate.designs.design import Design
 from slate.designs.rerandomized import Rerandomized
-from slate.errors import InputError, gathering_notes, option, warn
+from slate.errors import InputError, option
 from slate.files.formats import open_data
 from slate.files.source import Source
 from slate.files.trial import Trial
+from slate.findings import collecting, texts, warn
 from slate.inputs import options
 from slate.inputs.evidence import describe
 from slate.inputs.names import Names, as_list
@@ -126,9 +127,9 @@ def read_trial(
             f"With {option('dose', True)} the treatment is an amount, so name no value as treated."
         )
     file = {"sheet": sheet, "encoding": encoding, "separator": separator, "decimal": decimal}
-    with gathering_notes() as notes:
+    with collecting() as findings:
         wanted = [*as_list(outcome), *as_list(received), *as_list(assigned)]
-        source = open_data(data, wanted, notes, **file)
+        source = open_data(data, wanted, findings, **file)
         names = Names(source.names)
         roles, conditions = find_roles(
             names,
@@ -147,7 +148,7 @@ def read_trial(
         (w,), (z,), wants = roles.received, roles.assigned, roles.wants()
         design = _design(roles, slopes, acceptance, threshold)
         numbers = {name for name in wants if wants[name] in ("numbers", "either")} - {*conditions}
-        rows = Rows(_columns(source, names, numbers, decimal), notes)
+        rows = Rows(_columns(source, names, numbers, decimal), findings)
         rows.declare_missing(names, na)
 
         # First choose the rows, so that what the others hold does not matter.
@@ -174,7 +175,7 @@ def read_trial(
         for name in roles.background:
             rows.check_missing_words(table, name, refuse=missing == "raise")
         rows.note_idle_codes()
-    warn(notes)
+    warn(findings)
     labels = {name: source.variable_labels.get(names.positions[name]) for name in table}
     return Trial(
         data=table,
@@ -192,7 +193,8 @@ def read_trial(
         reading=tuple(describe(name, table[name], rows.readings[name].form) for name in table),
         labels={name: label for name, label in labels.items() if label},
         left_out=rows.left_out,
-        notes=tuple(notes),
+        notes=texts(findings),
+        _findings=tuple(dict.fromkeys(findings)),
         _missing=missing,
     )
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from slate.errors import InputError, listing, option
+from slate.findings import Finding, Kind
 from slate.inputs.cells import is_word, value_key
 from slate.inputs.coding import dose_hint
 from slate.inputs.labels import code_names, is_usual_way_round, meaning
@@ -20,7 +21,7 @@ class Arms(NamedTuple):
     treated: list[str]
     control: list[str]
     others: list[str]
-    notes: list[str]
+    findings: list[Finding]
 
 
 class Levels:
@@ -99,7 +100,7 @@ def code_received(levels: Levels, treated: Any, control: Any, assigned: Arms | N
 
 
 def _code(levels: Levels, ones: list[Any], zeros: list[Any], flag: str) -> Arms:
-    names, notes = levels.names, []
+    names, findings = levels.names, []
     if both := [names[code] for code in ones if code in zeros]:
         raise InputError(
             f"{both[0]!r} is given as both treatment and control in {levels.column!r}."
@@ -109,17 +110,21 @@ def _code(levels: Levels, ones: list[Any], zeros: list[Any], flag: str) -> Arms:
         ones, zeros = _evident(levels, flag)
         one, zero = (names[side[0]] if side else "" for side in (ones, zeros))
         if not is_usual_way_round(zero, one):
-            notes.append(
-                f"In {levels.column!r}, code 1 ({one!r}) was taken as treatment and code 0 "
-                f"({zero!r}) as control. If that looks reversed, give "
-                f"{option(flag, zero or '0')}; if not, {option(flag, one or '1')}."
+            findings.append(
+                Finding(
+                    Kind.CODING,
+                    f"In {levels.column!r}, code 1 ({one!r}) was taken as treatment and code 0 "
+                    f"({zero!r}) as control.",
+                    f"If that looks reversed, give "
+                    f"{option(flag, zero or '0')}; if not, {option(flag, one or '1')}.",
+                )
             )
     elif len(rest) == 1:  # one side is named, so the only value left is the other
         ones, zeros = ones or rest, zeros or rest
     rest = [code for code in names if code not in ones + zeros]
     indicator = np.select([levels.rows(ones), levels.rows(zeros)], [1.0, 0.0], np.nan)
     treated, control, others = ([names[code] for code in part] for part in (ones, zeros, rest))
-    return Arms(indicator, levels.rows(rest), treated, control, others, notes)
+    return Arms(indicator, levels.rows(rest), treated, control, others, findings)
 
 
 def _evident(levels: Levels, flag: str) -> tuple[list[Any], list[Any]]:

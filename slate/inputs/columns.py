@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from slate.errors import InputError, counted, listing, suggestion
+from slate.findings import Finding
 from slate.inputs import options
 from slate.inputs.decision import Want, read_column
 from slate.inputs.drawing import is_drawing, read_for_draw
@@ -33,7 +34,7 @@ class Column(NamedTuple):
     values: np.ndarray | pd.Categorical
     rows: pd.Index | None = None
     is_text: bool = False  # text that the user has not declared categorical
-    notes: tuple[str, ...] = ()  # warnings about how it was read
+    findings: tuple[Finding, ...] = ()  # warnings about how it was read
 
     @property
     def width(self) -> int:
@@ -147,13 +148,13 @@ def _read_series(role: str, series: pd.Series, rows: pd.Index | None) -> Column:
         want = "numbers"
     raw = Raw(column.label, series, has_options=False)
     if is_drawing.get():  # a population's covariate may yet serve as blocks, such as 1, 2 and 2b
-        values, _, notes, _ = read_for_draw(raw, want, is_balanced=role == "design covariate")
+        values, _, findings, _ = read_for_draw(raw, want, is_balanced=role == "design covariate")
     else:
-        values, _, notes, _ = read_column(raw, want)
+        values, _, findings, _ = read_column(raw, want)
     is_labels = isinstance(values, pd.Categorical) and series.dtype != "category"
     if is_text := is_labels and values.categories.inferred_type == "string":
         values = values.reorder_categories(values.categories.sort_values())
-    return column._replace(values=values, is_text=is_text, notes=notes)
+    return column._replace(values=values, is_text=is_text, findings=findings)
 
 
 def complete_rows(

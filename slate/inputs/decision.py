@@ -14,6 +14,7 @@ import pandas as pd
 from pandas.api.types import infer_dtype, is_string_dtype
 
 from slate.errors import option
+from slate.findings import Finding, Kind
 from slate.inputs.cells import (
     MISSING,
     MISSING_WORDS,
@@ -59,7 +60,7 @@ class Reading(NamedTuple):
 
     values: Any  # floats or a Categorical; for "cells", a Series
     form: str
-    notes: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
     declared: Mapping[str, int] = {}  # the rows that each of the user's missing codes matched
 
 
@@ -118,18 +119,19 @@ def _by_majority(raw: Raw, want: Want) -> Reading:
         )
     if want == "either" and raw.origin == "memory" and _is_digits(rows):
         labels = _labels(raw, "labels")
-        note = (
-            f"{raw.subject} holds whole numbers as text, so they were read as categories. "
+        note = Finding(
+            Kind.READING,
+            f"{raw.subject} holds whole numbers as text, so they were read as categories.",
             f"If they are amounts, convert it or give {raw.option('numeric', str(raw.name))}; "
-            "if not, declare it categorical."
+            "if not, declare it categorical.",
         )
-        return labels._replace(notes=(*labels.notes, note))
+        return labels._replace(findings=(*labels.findings, note))
     return _in_one_notation(distinct, notation, want)
 
 
 def _in_one_notation(distinct: Distinct, notation: Notation, want: Want) -> Reading:
     raw = distinct.raw
-    mark, notes = notation.decimal_mark(raw)
+    mark, findings = notation.decimal_mark(raw)
     numbers, unit = notation.read(mark)
     if want != "numbers" and mark == "," and not raw.decimal and notation.could_be_ticks:
         doubt = (
@@ -138,15 +140,20 @@ def _in_one_notation(distinct: Distinct, notation: Notation, want: Want) -> Read
         )
         if raw.marks != {","}:
             raise Disagreement(doubt)
-        notes.append(f"{doubt} It was read as a number, like others in the file.")
+        findings.append(
+            Finding(Kind.READING, f"{doubt} It was read as a number, like others in the file.")
+        )
     strays = [cell for cell in notation.rows if cell not in numbers]
     if want == "cells" and not any(map(is_number, strays)):
         if any(isinstance(cell, str) for cell in numbers) and (pair := lookalikes(numbers)):
-            notes.append(
-                f"In {raw.title}, {pair[0]!r} and {pair[1]!r} were read as one number. If they "
-                f"are labels, read that column with {option('verbatim', True)}."
+            findings.append(
+                Finding(
+                    Kind.READING,
+                    f"In {raw.title}, {pair[0]!r} and {pair[1]!r} were read as one number.",
+                    f"If they are labels, read that column with {option('verbatim', True)}.",
+                )
             )
-        return _as_they_are(distinct, numbers)._replace(notes=tuple(notes))
+        return _as_they_are(distinct, numbers)._replace(findings=tuple(findings))
     if strays:
         first = as_text(strays[0])[:40]
         remedy = f", or give {raw.option('na', first)} if it means missing"
@@ -158,7 +165,7 @@ def _in_one_notation(distinct: Distinct, notation: Notation, want: Want) -> Read
             f"Correct that{remedy}{_or_categories(raw) * (want != 'numbers')}."
         )
     form = "percentages, as shares," if unit == "%" else "numbers"
-    reading = Reading(distinct.spread(numbers, float), form, tuple(notes), distinct.declared)
+    reading = Reading(distinct.spread(numbers, float), form, tuple(findings), distinct.declared)
     return _checked(raw, want, reading, mark)
 
 
@@ -181,8 +188,9 @@ def _truths(distinct: Distinct, values: Mapping[Any, int], want: Want) -> Readin
         return _as_they_are(distinct, values)
     is_logical = all(isinstance(value, bool) for value in values.values())
     form = "true as 1 and false as 0" if is_logical else "yes as 1 and no as 0"
-    notes = () if is_logical else (f"In {distinct.raw.title}, yes was read as 1 and no as 0.",)
-    return Reading(distinct.spread(values, float), form, notes, distinct.declared)
+    said = f"In {distinct.raw.title}, yes was read as 1 and no as 0."
+    findings = () if is_logical else (Finding(Kind.CODING, said),)
+    return Reading(distinct.spread(values, float), form, findings, distinct.declared)
 
 
 def _as_they_are(distinct: Distinct, numbers: Mapping[Any, Any] | None = None) -> Reading:
@@ -204,7 +212,7 @@ def unread(raw: Raw) -> pd.Series:
 
 def _checked(raw: Raw, want: Want, reading: Reading, mark: str | None = None) -> Reading:
     """Take the user's missing codes out of numbers, and point out the file's labelled ones."""
-    values, declared, notes = reading.values, Counter(reading.declared), list(reading.notes)
+    values, declared, findings = reading.values, Counter(reading.declared), list(reading.findings)
     mark = mark or raw.decimal or max(raw.marks, default=".")
     for code in raw.na or ():
         if (number := number_typed(code, mark)) is None:
@@ -220,13 +228,16 @@ def _checked(raw: Raw, want: Want, reading: Reading, mark: str | None = None) ->
         shown = [f"{as_text(code)} {label!r}" for code, label in labels.items() if code in present]
         is_plain = present <= {0, 1} and not means_no(labels.get(1, ""))
         if shown and not is_plain:
-            notes.append(
-                f"{raw.subject} is read as numbers, including the labelled codes "
-                f"{', '.join(shown[:20])}{' and more' * (len(shown) > 20)}. If one of them means "
-                f"missing, give {raw.option('na', f'{raw.name}=CODE')}"
-                f"{_or_categories(raw) * (want == 'either')}."
+            findings.append(
+                Finding(
+                    Kind.VALUES,
+                    f"{raw.subject} is read as numbers, including the labelled codes "
+                    f"{', '.join(shown[:20])}{' and more' * (len(shown) > 20)}.",
+                    f"If one of them means missing, give {raw.option('na', f'{raw.name}=CODE')}"
+                    f"{_or_categories(raw) * (want == 'either')}.",
+                )
             )
-    return Reading(values, reading.form, tuple(notes), declared)
+    return Reading(values, reading.form, tuple(findings), declared)
 
 
 def _marks(raw: Raw, want: Want) -> Collection[str]:
@@ -240,42 +251,51 @@ def _marks(raw: Raw, want: Want) -> Collection[str]:
 
 def _labels(raw: Raw, want: Want) -> Reading:
     distinct = Distinct(raw, _marks(raw, want))
-    labels, notes = distinct.cells, []
+    labels, findings = distinct.cells, []
     if raw.value_labels and want not in ("arms", "subgroups"):
         names = code_names(distinct.counts(), raw.value_labels)
         labels = [names.get(code) for code in labels]
     else:
         labels = merge_spellings(labels, _SPELLINGS.get(want, value_key))
-        remedy = f" To keep letter case apart, {_declaring(raw)}." * (want == "identifiers")
+        remedy = f"To keep letter case apart, {_declaring(raw)}." * (want == "identifiers")
         if want != "arms":  # whose labels the summary shows
-            notes = spelling_notes(raw.title, distinct.cells, labels, remedy)
+            findings = spelling_notes(raw.title, distinct.cells, labels, remedy)
     values = categories(distinct.codes, labels)
     if is_declared := raw.cells.dtype == "category":  # if untouched, its labels keep their type
         if labels == raw.cells.cat.categories.tolist():
             values = raw.cells.array
     elif want not in ("arms", "subgroups"):
         texts = [label for label in values.categories.tolist() if isinstance(label, str)]
-        notes += _rounding_notes(raw, values.categories)
+        findings += _rounding_notes(raw, values.categories)
         if words := [text for text in texts if text.casefold() in MISSING_WORDS]:
-            notes.append(
-                f"In {raw.title}, {words[0]!r} is read as a label. If it marks a missing value, "
-                f"give {raw.option('na', words[0])}."
+            findings.append(
+                Finding(
+                    Kind.READING,
+                    f"In {raw.title}, {words[0]!r} is read as a label.",
+                    f"If it marks a missing value, give {raw.option('na', words[0])}.",
+                )
             )
     # `read_trial` hands `late` categories, so of blocks and clusters only `late` says this.
     is_due = not raw.has_options if want in _SPELLINGS else want == "labels" and not is_declared
     if is_due and (pair := lookalikes(values.categories.tolist())):
-        notes.append(f"In {raw.title}, {pair[0]!r} and {pair[1]!r} are read as two labels.")
-    return Reading(values, "labels", tuple(notes), distinct.declared)
+        findings.append(
+            Finding(
+                Kind.READING, f"In {raw.title}, {pair[0]!r} and {pair[1]!r} are read as two labels."
+            )
+        )
+    return Reading(values, "labels", tuple(findings), distinct.declared)
 
 
-def _rounding_notes(raw: Raw, labels: pd.Index) -> list[str]:
+def _rounding_notes(raw: Raw, labels: pd.Index) -> list[Finding]:
     """Long identifiers that have been through a float have lost their last digits."""
     for label in labels.tolist() if labels.dtype.kind in "fO" else ():
         is_long = isinstance(label, float) and 2**53 <= abs(label) < np.inf
         if is_long or (isinstance(label, str) and _SHORTENED.fullmatch(label)):
-            note = (
+            note = Finding(
+                Kind.READING,
                 f"In {raw.title}, {label} looks like a long identifier that was rounded, so "
-                "different ones may have become one. Store the column as text from the start."
+                "different ones may have become one.",
+                "Store the column as text from the start.",
             )
             return [note]
     return []

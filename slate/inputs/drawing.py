@@ -13,6 +13,7 @@ import pandas as pd
 from pandas.api.types import infer_dtype
 
 from slate.errors import InputError, listing
+from slate.findings import Finding, Kind
 from slate.inputs.decision import Reading, Want, read_column
 from slate.inputs.raw import Raw
 
@@ -41,9 +42,11 @@ def read_for_draw(raw: Raw, want: Want, is_balanced: bool) -> Reading:
     else:
         if not (difference := _difference(labels, reading.values)):
             return reading._replace(values=labels)
-    note = (
+    note = Finding(
+        Kind.READING,
         f"The draw takes each value of {raw.title} as a label, exactly as written. "
-        f"An analysis would {difference} Correct the column before you draw a new trial."
+        f"An analysis would {difference}",
+        "Correct the column before you draw a new trial.",
     )
     return Reading(labels, "labels", (note,))
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from slate.errors import listing
+from slate.findings import Finding, Kind
 from slate.inputs.cells import MISSING, as_text, label_key, value_key, without_zeros
 
 _DECIMAL = re.compile(r"[+-]?\d+(\.\d*)?([eE][+-]?\d{1,3})?")
@@ -75,13 +76,15 @@ def merge_spellings(labels: Sequence[Any], key: Callable[[Any], str] = value_key
 
 def spelling_notes(
     title: str, labels: Sequence[Any], merged: Sequence[Any], remedy: str = ""
-) -> list[str]:
+) -> list[Finding]:
     """A warning if labels merged, with the `remedy` if they differ in letter case."""
     for label, kept in zip(labels, merged, strict=True):
         if label is not kept and as_text(label) != as_text(kept):
             pair = listing(map(as_text, (kept, label)))
             note = f"In {title}, labels spelled nearly alike, such as {pair}, were read as one."
-            return [note + remedy * (cased_key(label) != cased_key(kept))]
+            return [
+                Finding(Kind.READING, note, remedy if cased_key(label) != cased_key(kept) else "")
+            ]
     return []
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from slate.errors import InputError
+from slate.findings import Finding, Kind
 from slate.inputs.cells import Spelled, as_text, spelled, tidy
 from slate.inputs.raw import Disagreement, Raw
 
@@ -52,7 +53,7 @@ class Notation:
     def _grouped(self, mark: str) -> list[str]:
         return [cell for cell in self.ambiguous if mark not in cell]
 
-    def decimal_mark(self, raw: Raw) -> tuple[str, list[str]]:
+    def decimal_mark(self, raw: Raw) -> tuple[str, list[Finding]]:
         """The user's mark, or else the cells' own, or else the file's; and any doubt about it."""
         if raw.decimal:
             return raw.decimal, []
@@ -73,7 +74,13 @@ class Notation:
             doubt = f"{self.ambiguous[0]!r}, among whole numbers, was read as having a decimal mark"
         else:
             return mark, []
-        return mark, [f"In {raw.title}, {doubt}. If not, give {raw.option('decimal', other)}."]
+        return mark, [
+            Finding(
+                Kind.READING,
+                f"In {raw.title}, {doubt}.",
+                f"If not, give {raw.option('decimal', other)}.",
+            )
+        ]
 
     def _mark_of_the_file(self, raw: Raw) -> str:
         points, commas = self._grouped(","), self._grouped(".")

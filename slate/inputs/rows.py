@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from slate.errors import InputError, counted, listing, option
+from slate.findings import Finding, Kind
 from slate.inputs.arms import Arms, Levels, code_assigned, code_received, describe_arms
 from slate.inputs.cells import MISSING, MISSING_WORDS, label_key, value_key
 from slate.inputs.decision import Reading, Want, read_column
@@ -18,8 +19,8 @@ from slate.inputs.raw import Raw
 class Rows:
     """The columns in use, for the rows that are still in, and what has been read of them."""
 
-    def __init__(self, columns: Mapping[str, Raw], notes: list[str]) -> None:
-        self.columns, self.notes = dict(columns), notes
+    def __init__(self, columns: Mapping[str, Raw], findings: list[Finding]) -> None:
+        self.columns, self.findings = dict(columns), findings
         self.readings: dict[str, Reading] = {}
         self.coding: list[str] = []
         self.left_out: dict[str, int] = {}
@@ -50,17 +51,21 @@ class Rows:
         for name, code in self._codes:
             if (name, code) not in self._matched and label_key(code) not in MISSING:
                 given = option("na", code if name is None else f"{name}={code}")
-                self.notes.append(f"{given} matches no value in use, so it had no effect.")
+                self.findings.append(
+                    Finding(Kind.READING, f"{given} matches no value in use, so it had no effect.")
+                )
 
     def read(self, name: str, want: Want) -> Reading:
         raw = self.columns[name]
         reading = self.readings[name] = read_column(raw, want)
-        self.notes += reading.notes
+        self.findings += reading.findings
         if declared := {code: rows for code, rows in reading.declared.items() if rows}:
             self._matched |= {(column, code) for code in declared for column in (None, name)}
             rows = counted(sum(declared.values()), "row")
             codes = f"{listing(declared)} {'were' if len(declared) > 1 else 'was'}"
-            self.notes.append(f"In {raw.title}, {codes} read as missing in {rows}.")
+            self.findings.append(
+                Finding(Kind.READING, f"In {raw.title}, {codes} read as missing in {rows}.")
+            )
         return reading
 
     def _levels(self, name: str, want: Want) -> Levels:
@@ -100,7 +105,7 @@ class Rows:
     def _record(self, what: str, name: str, arms: Arms) -> None:
         self.readings[name] = Reading(arms.indicator[~arms.is_other], "0 and 1")
         self.coding += describe_arms(what, name, arms)
-        self.notes += arms.notes
+        self.findings += arms.findings
 
     def settle_blank_controls(self, received: str, assigned: str, are_untreated: bool) -> None:
         """Fill in, or else refuse, take-up that was left blank for the control arm."""
@@ -112,16 +117,23 @@ class Rows:
             who = counted(blank.sum(), "control")
             self.coding.append(f"Counted as untreated: {who} with {received!r} blank")
         elif are_untreated:
-            self.notes.append(f"No control has {received!r} blank, so {flag} had no effect.")
+            self.findings.append(
+                Finding(
+                    Kind.READING, f"No control has {received!r} blank, so {flag} had no effect."
+                )
+            )
         elif blank.any() and (blank == controls).all():
             raise InputError(
                 f"{received!r} is blank for the whole control arm. If none of them could get the "
                 f"treatment, give {flag}."
             )
         elif 2 * blank.sum() > controls.sum():
-            self.notes.append(
-                f"{received!r} is blank for most of the control arm. If that means untreated, "
-                f"give {flag}."
+            self.findings.append(
+                Finding(
+                    Kind.READING,
+                    f"{received!r} is blank for most of the control arm.",
+                    f"If that means untreated, give {flag}.",
+                )
             )
 
     def table(self, names: Sequence[str]) -> pd.DataFrame:
@@ -137,14 +149,15 @@ class Rows:
         doubtful = MISSING_WORDS - set(map(value_key, raw.na or ()))
         cells = raw.cells[lost].dropna().unique().tolist()
         if words := [c for c in cells if isinstance(c, str) and label_key(c) in doubtful]:
-            message = (
+            message = Finding(
+                Kind.READING,
                 f"In {raw.title}, {words[0]!r} is read as missing, in "
-                f"{counted(lost.sum(), 'row')} with nothing else missing. If it is a label, "
-                f"give {option('na', '')}."
+                f"{counted(lost.sum(), 'row')} with nothing else missing.",
+                f"If it is a label, give {option('na', '')}.",
             )
             if refuse:
                 raise InputError(f"{message} If not, give {option('missing', 'drop')}.")
-            self.notes.append(message)
+            self.findings.append(message)
 
 
 def _with_text_labels(values: Any) -> Any:

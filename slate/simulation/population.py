@@ -50,7 +50,9 @@ class Population:
         with drawing():  # a design may draw from them
             others = find_columns(None, "covariate", covariates)
         complete_rows([*outcomes, *receipts, *others], drop=False)
-        warn(note for column in (*outcomes, *receipts, *others) for note in column.notes)
+        warn(
+            note for column in (*outcomes, *receipts, *others) for note in map(str, column.findings)
+        )
         y = np.array([as_numbers(column) for column in outcomes])
         w = np.array([as_binary(column) for column in receipts], dtype=int)
         _check_assumptions(y, w)
