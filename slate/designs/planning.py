@@ -83,6 +83,7 @@ def power(
         The share of the estimate's variance that adjusting for covariates removes.
     cluster_size, icc : float
         The people in each cluster, and the share of the variance that they have in common.
+        See the notes if the sizes differ.
     always_takers : float
         The share who take the treatment in either arm. It affects only `bounded`.
     alpha : float
@@ -91,6 +92,23 @@ def power(
     Returns
     -------
     Power
+
+    Notes
+    -----
+    Three kinds of trial need care over what is entered, or the power is overstated.
+
+    *Clusters of different sizes.* For `cluster_size` enter the size of the average person's
+    cluster, :math:`\sum m_c^2 / \sum m_c`, which is more than the mean size.
+
+    *A 0/1 outcome.* Work out the rate p that you expect in each arm, take the one nearer to
+    a half, and enter :math:`\sqrt{p(1 - p)}` for `sd`. That errs on the safe side. The other
+    arm's rate can promise far too much, above all when the arms differ in size.
+
+    *Clusters that take the treatment as a whole.* The formulas assume that people comply
+    independently. Instead count each cluster as one person: `n` is the number of clusters, and
+    `cluster_size` and `icc` are left out. If the clusters' means have the variance v without
+    treatment, and there are no always-takers, enter for `sd` the square root of
+    v + (1 − treated_share) × effect² × compliance × (1 − compliance).
 
     Examples
     --------
