@@ -196,9 +196,43 @@ def further_results():
     }
 
 
+def _with_guard(fit):
+    return _numbers(fit) | {"V0": fit.fisher_covariance.tolist(), "guarded_df": fit.guarded_df}
+
+
+def guarded_results(**slopes):
+    """Weights, doses, gaps, the guarded set and planning."""
+    population = slate.paper_population(600, 0.4, n_covariates=2, rng=3)
+    extra = np.random.default_rng(8).lognormal(0, 0.5, (2, 600))
+    found = {}
+    for name, design in (_designs(600, **slopes) | _grouped_designs(**slopes)).items():
+        if "dominant" in name:
+            continue
+        data = population.observe(slate.assign(600, design=design, rng=5)).assign(k=extra[0])
+        data = data.assign(dose=data.received * extra[1], gappy=data.x1.mask(extra[1] > 1.5))
+        calls = {
+            "weighted": {"weights": "k"},
+            "dose": {"received": "dose", "dose": True},
+            "gaps": {"covariates": "gappy", "missing": "indicate"},
+        }
+        for label, call in calls.items():
+            with warnings.catch_warnings(action="ignore", category=slate.SlateWarning):
+                fit = slate.late(data, **COLUMNS | call, design=design)
+            found[f"{name}, {label}"] = _with_guard(fit)
+    quick = {"draws": 20, "guarded": True, "rng": 0}
+    return found | {
+        "replicate guarded": _table(slate.replicate(population, adjust=True, sets=True, **quick)),
+        "simulate guarded": _table(slate.simulate(population, **quick)),
+        "to_frame guarded": _table(slate.late(data, **COLUMNS).to_frame(guarded=True)),
+        "compare guarded": _table(slate.compare({"a": slate.late(data, **COLUMNS)}, guarded=True)),
+        "power": vars(slate.power(effect=0.3, compliance=0.4, power=0.8)),
+        "power, clusters": vars(slate.power(120, 1.5, compliance=0.6, cluster_size=20, icc=0.1)),
+    }
+
+
 if __name__ == "__main__":
     parts = (signatures, flags, chapter_parameters, assignments, results)
-    parts += (grouped_results, further_results)
+    parts += (grouped_results, further_results, guarded_results)
     sections = [
         f'"{part.__name__}": {{\n'
         + ",\n".join(f"{json.dumps(k)}: {json.dumps(v)}" for k, v in sorted(part().items()))

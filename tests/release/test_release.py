@@ -1,6 +1,7 @@
 """What worked with a release keeps working. Never re-record a version's file."""
 
 import json
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -8,7 +9,7 @@ import snapshot
 
 VERSIONS = {
     commit: json.loads(Path(__file__).with_name(f"version_{number}.json").read_text())
-    for number, commit in enumerate(("d57013c", "617bed2"), start=1)
+    for number, commit in enumerate(("d57013c", "617bed2", "dc52291"), start=1)
 }
 
 
@@ -23,10 +24,14 @@ def test_every_released_call_is_still_valid(release):
         assert name in current
         if released is None:
             continue
-        positional = [p for p in released if p[1] != "KEYWORD_ONLY"]
-        assert current[name][: len(positional)] == positional, name
-        assert all(parameter in current[name] for parameter in released), name
-        assert all(p in released or p[2] != "required" for p in current[name]), name
+        now = {parameter: (kind, default) for parameter, kind, default in current[name]}
+        positional = [parameter for parameter, kind, _ in released if "POSITIONAL" in kind]
+        assert list(now)[: len(positional)] == positional, name
+        for parameter, kind, default in released:
+            assert now[parameter][0] == kind, name
+            assert default in ("required", now[parameter][1]), name
+        required = {parameter for parameter in now if now[parameter][1] == "required"}
+        assert required <= {p for p, _, default in released if default == "required"}, name
 
 
 def test_every_released_flag_is_still_there(release):
@@ -67,8 +72,8 @@ DOMINANT = (
     "A small block that outweighs the others had its effect measured from 0, which gave a "
     "compliance of exactly 1 a standard error. It is measured from the overall estimate."
 )
-# Released results that were wrong, each with the reason.
-CORRECTED = {
+# Results of the first two releases that were wrong, each with the reason.
+CORRECTED_BY_DC52291 = {
     "late blocked True": POOLED,
     "simulate blocked True": POOLED,
     "many blocks, adjusted": POOLED,
@@ -79,7 +84,7 @@ CORRECTED = {
     "a dominant small block": DOMINANT,
     "a dominant small block, adjusted": DOMINANT,
 }
-
+CORRECTED = {"d57013c": CORRECTED_BY_DC52291, "617bed2": CORRECTED_BY_DC52291, "dc52291": {}}
 
 # These corrections are not among the recorded results. Each has tests where it is made.
 # - Text in a table given to `late` is read as in a file: labels that differ only in form merge,
@@ -97,26 +102,23 @@ CORRECTED = {
 #   undercovered in ordinary trials.
 
 
-def assert_only_corrections_differ(released, compute):
-    default, within = compute(), compute(slopes="within")
-    for name, result in released.items():
-        if name not in CORRECTED:
-            assert_holds(result, default[name], name)
+@cache
+def computed(part, **slopes):
+    return getattr(snapshot, part)(**slopes)
+
+
+@pytest.mark.parametrize(
+    ("commit", "part"),
+    [(commit, part) for commit in VERSIONS for part in VERSIONS[commit] if "results" in part],
+)
+def test_seeded_results_and_the_shapes_of_tables_are_as_released(commit, part):
+    for name, result in VERSIONS[commit][part].items():
+        reason = CORRECTED[commit].get(name)
+        if reason is None:
+            assert_holds(result, computed(part)[name], name)
             continue
         with pytest.raises(AssertionError):
-            assert_holds(result, default[name], name)
-        if CORRECTED[name] is DOMINANT:
+            assert_holds(result, computed(part)[name], name)
+        if reason is DOMINANT:
             result = {key: result[key] for key in ("estimate", "compliance", "n")}
-        assert_holds(result, within[name], name)
-
-
-def test_seeded_results_and_the_shapes_of_tables_are_as_released(release):
-    assert_only_corrections_differ(release["results"], snapshot.results)
-
-
-def test_files_tables_and_sets_beyond_the_paper_are_as_released():
-    assert_holds(VERSIONS["617bed2"]["further_results"], snapshot.further_results(), "results")
-
-
-def test_results_for_blocks_and_clusters_are_as_released():
-    assert_only_corrections_differ(VERSIONS["617bed2"]["grouped_results"], snapshot.grouped_results)
+        assert_holds(result, computed(part, slopes="within")[name], name)

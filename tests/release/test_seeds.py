@@ -1,6 +1,6 @@
-"""A seed redraws what 617bed2 drew, however untidy the design's columns are.
+"""A seed redraws what 617bed2 and dc52291 drew, however untidy the design's columns are.
 
-The digests are printed by running this file with that release first on the path.
+The digests are printed by running this file with either release first on the path.
 """
 
 import hashlib
