@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import os
 import warnings
 from argparse import ArgumentParser, Namespace, _SubParsersAction
 from collections.abc import Iterator
@@ -39,12 +40,10 @@ def add_command(commands: _SubParsersAction) -> None:
     add("-o", "--output", type=Path, help="also write a table: a .tex, .md, .csv or .xlsx file")
     names: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "NAME"}
     values = names | {"metavar": "VALUE"}
-    # These took one value when released, and may be followed by the file's name.
-    repeated: dict[str, Any] = {"action": "append", "metavar": "VALUE"}
 
     add = parser.add_argument_group("columns").add_argument
     add("--outcome", required=True, **names, help="the outcome Y, or several")
-    add("--received", required=True, metavar="NAME", help="the treatment received W")
+    add("--received", metavar="NAME", help="the treatment received W; omit for assignment's effect")
     add("--assigned", required=True, metavar="NAME", help="the treatment assigned Z")
     add("--covariates", **names, help="adjust for these by Lin's regression")
     add("--weights", metavar="NAME", help="each unit's weight, fixed before assignment")
@@ -53,10 +52,10 @@ def add_command(commands: _SubParsersAction) -> None:
     add("--numeric", **names, help="covariates whose labelled codes are numbers")
 
     add = parser.add_argument_group("arms and rows").add_argument
-    add("--treated", **repeated, help="the value of --assigned that means treatment; repeatable")
-    add("--control", **values, help="the arms to compare it with; any others are left out")
-    add("--received-treated", **repeated, help="as --treated, for --received")
-    add("--received-control", **values, help="the values of --received that mean no treatment")
+    add("--treated", **values, help="the values of --assigned that mean treatment")
+    add("--control", **values, help="the arms to compare with; any others are left out")
+    add("--received-treated", **values, help="as --treated, for --received")
+    add("--received-control", **values, help='those that mean no treatment; "" for a blank')
     add("--untreated-controls", action="store_true", help="a blank for a control means untreated")
     add("--where", **names | {"metavar": "NAME=VALUE"}, help="keep only this subgroup")
     add("--na", **values, help="values that mean missing; NAME=VALUE for one column")
@@ -117,11 +116,16 @@ def _as_typed(value: Any) -> Any:
 
 
 def _find_file(parser: ArgumentParser, options: Namespace) -> None:
-    """In `--outcome y trial.csv`, the parser takes the file for a second outcome."""
-    if options.data is None and len(options.outcome) > 1:
-        options.data = options.outcome.pop()
-    if options.data is None:
+    """In `--outcome y trial.csv` or `--treated 1 trial.csv`, the parser takes it for a value."""
+    if options.data is not None:
+        return
+    lists = filter(None, (options.treated, options.received_treated, options.outcome))
+    places = [(values, k) for values in lists for k in range(len(values) - 1, 0, -1)]
+    if not places:
         parser.error("name the data file, before the options")
+    files = [(values, k) for values, k in places if os.path.isfile(os.path.expanduser(values[k]))]
+    values, k = (files or places)[0]
+    options.data = values.pop(k)
 
 
 def _fit(trial: Trial, outcome: str, options: Namespace) -> LateResult:

@@ -14,8 +14,12 @@ from xml.etree import ElementTree
 from slate.errors import InputError
 from slate.files import source
 
-# A cell that is not empty: its attributes, and whether a formula comes first in it.
-_CELL = re.compile(rb"<(?:\w+:)?c ([^>]*+)(?<!/)>\s*+(<(?:\w+:)?f[ >/])?")
+# A cell that is not empty: its attributes, any formula, and any stored value after that.
+_CELL = re.compile(
+    rb"<(?:\w+:)?c ([^>]*+)(?<!/)>\s*+"
+    rb"(<(?:\w+:)?f\b[^>]*+>(?:[^<]*+</(?:\w+:)?f>)?\s*+(<(?:\w+:)?v\b)?)?"
+)
+_ERROR_OR_TEXT = re.compile(rb'\bt="(e|str)"')
 _PLACE = re.compile(rb'\br="([A-Z]+)(\d+)"')
 _STYLE = re.compile(rb'\bs="(\d+)"')
 _BUILT_IN_PERCENTAGES = {"9", "10"}
@@ -43,7 +47,8 @@ def read_markup(content: bytes, sheet: str) -> Markup:
         if place := _PLACE.search(cell[1]):
             row, column = int(place[2]), column_index_from_string(place[1].decode())
             height, width = max(height, row), max(width, column)
-            if cell[2]:
+            # =NA() and ="" are calculated, although their values reach us as empty.
+            if cell[2] and not (cell[3] and _ERROR_OR_TEXT.search(cell[1])):
                 formulas[column - 1].append(row)
             if styles and (style := _STYLE.search(cell[1])) and int(style[1]) in styles:
                 percentages.append((row, column - 1))

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import lzma
 import os
+import re
 import zipfile
 from collections.abc import Collection
 from io import BytesIO
@@ -31,6 +32,17 @@ _SIGNATURES = {
     "SAS transport": (b"HEADER RECORD*******LIB",),
     "Parquet": (b"PAR1\x15",),
     "R": (b"X\n\0\0\0", b"RDX2\n", b"RDX3\n"),
+}
+# Formats that are not read: a mark in the first bytes of each, and what to save it as.
+_OTHER_FORMATS = {
+    rb".{40}ASCII SPSS PORT FILE": ("an SPSS portable file", ".sav"),
+    rb"\*\*COMPRESSED\*\*": ("a SAS CPORT file", ".xpt or .sas7bdat"),
+    rb"ARROW1|FEA1": ("a Feather file", "Parquet"),
+    rb"SQLite format 3": ("an SQLite database", "CSV"),
+    rb"MATLAB \d": ("a MATLAB file", "CSV"),
+    rb"%PDF-": ("a PDF", "CSV"),
+    rb"\s*<(?i:!doctype html|html|table|\?xml)": ("HTML or XML", ".xlsx or CSV"),
+    rb'\s*(\[\s*)?\{\s*"[^"]*"\s*:': ("JSON", "CSV"),
 }
 _ENDINGS = {".dta": "Stata", ".rds": "R", ".rda": "R", ".rdata": "R"}
 _PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh91AY": bz2, b"\xfd7zXZ": lzma}
@@ -62,6 +74,11 @@ def open_data(
 
     path = Path(data).expanduser()
     content, name = _unpacked(_load(path), path.name)
+    for mark, (what, instead) in _OTHER_FORMATS.items():
+        if re.match(mark, content[:200], re.DOTALL):
+            raise InputError(
+                f"{name!r} is {what}, which Slate does not read. Save it as {instead}."
+            )
     kinds = [kind for kind, starts in _SIGNATURES.items() if content.startswith(starts)]
     kind = kinds[0] if kinds else _ENDINGS.get(Path(name).suffix.lower(), "delimited text")
     takes = _OPTIONS[kind]

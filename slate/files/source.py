@@ -13,6 +13,7 @@ from slate.errors import InputError, listing, option, suggestion
 from slate.findings import Finding, Kind
 from slate.inputs.cells import label_key
 from slate.inputs.notation import mark_shown
+from slate.inputs.other_libraries import with_plain_categories
 from slate.inputs.raw import Origin, Raw
 
 MAX_MEGABYTES = 200
@@ -63,7 +64,9 @@ NO_TABLE = Source([], lambda positions, plain: {})
 
 def in_memory(table: pd.DataFrame) -> Source:
     return Source(
-        list(table.columns), lambda positions, _: {p: table.iloc[:, p] for p in positions}, "memory"
+        list(table.columns),
+        lambda positions, _: {p: with_plain_categories(table.iloc[:, p]) for p in positions},
+        "memory",
     )
 
 

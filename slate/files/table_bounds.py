@@ -1,6 +1,7 @@
 """Find the table among a sheet's titles, blank rows and footnotes."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from itertools import islice
 from statistics import mode
@@ -42,12 +43,41 @@ def find_bounds(rows: Mapping[int, Sequence[Any]], wanted: Collection[str]) -> B
     start = max(lines, key=header_score)
     if keys and (best := header_score(start))[0]:  # then a later row of the names is no better
         start = next(line for line in lines if header_score(line)[:2] == best[:2])
+    elif _is_like_a_unit(start, rows):  # as where names are years, and one score is "absent"
+        size = max(_size(rows[start]), mode(map(_size, rows.values())))
+        start = next(iter(_full_rows_above(start, rows, size, width)), start)
     header = list(map(as_text, rows[start]))
+    findings = [
+        Finding(Kind.READING, f"Left out line {line}, above the column names in line {start}.")
+        for line in _full_rows_above(start, rows, _size(rows[start]), width)
+    ]
     body = {line: row for line, row in rows.items() if line > start}
-    findings = _drop_subheadings(body) + _drop_footer(body)
+    findings += _drop_subheadings(body) + _drop_footer(body)
     if sum(map(bool, header)) < 2 or not body:
         return None
     return Bounds(header, min(body), max(body), findings)
+
+
+def _is_like_a_unit(line: int, rows: Mapping[int, Sequence[Any]]) -> bool:
+    """Whether a row has a cell that is not a word, or a word that the rows have again."""
+    uses = Counter(cell for row in rows.values() for cell in row)
+    return any(not is_word(cell) or uses[cell] > 1 for cell in filter(is_filled, rows[line]))
+
+
+def _size(row: Sequence[Any]) -> int:
+    """The cells that a row fills. Its first always counts, since row names have no heading."""
+    return 1 + sum(map(is_filled, row[1:]))
+
+
+def _full_rows_above(
+    start: int, rows: Mapping[int, Sequence[Any]], size: int, width: int
+) -> list[int]:
+    """The lines before `start` that fill `size` cells and fit the table, as titles seldom do."""
+    return [
+        line
+        for line, row in rows.items()
+        if line < start and _size(row) >= size and len(row) <= width and not is_comment(row)
+    ]
 
 
 def is_filled(cell: object) -> bool:
@@ -64,11 +94,15 @@ def _drop_subheadings(body: dict[int, Sequence[Any]]) -> list[Finding]:
     """Remove first rows that have only words, some above columns of numbers, saying so."""
     lines, rows = list(islice(body, 20)), list(islice(body.values(), 20))
     count = next((i for i, row in enumerate(rows) if any(map(is_number, row))), 0)
+    columns = list(zip(*rows, strict=False))
+    # A unit that was absent throughout shares its arm, or its site, with later ones.
+    if any(is_word(cell) and cell in cells[count:] for cells in columns for cell in cells[:count]):
+        return []
     if not 0 < count <= _MOST_SUBHEADINGS or not any(
         all(map(is_word, cells[:count]))
         and any(map(is_number, cells[count:]))
         and not any(map(is_word, cells[count:]))
-        for cells in zip(*rows, strict=False)
+        for cells in columns
     ):
         return []
     for line in lines[:count]:

@@ -27,8 +27,10 @@ class Trial:
     outcomes : tuple of str
         Names of columns of `data`, as are `covariates`, `blocks`, `clusters` and
         `rerandomized`.
-    received : str
-        The name of one column, as is `assigned`.
+    assigned : str
+        The name of one column.
+    received : str or None
+        Likewise, or None for the effect of assignment alone.
     weights : str or None
         The name of the column of weights, if there is one.
     dose : bool
@@ -50,7 +52,7 @@ class Trial:
 
     data: pd.DataFrame = field(repr=False)
     outcomes: tuple[str, ...]
-    received: str
+    received: str | None
     assigned: str
     covariates: tuple[str, ...]
     blocks: tuple[str, ...]

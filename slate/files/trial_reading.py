@@ -15,7 +15,7 @@ from slate.files.trial import Trial
 from slate.findings import collecting, texts, warn
 from slate.inputs import options
 from slate.inputs.evidence import describe
-from slate.inputs.names import Names, as_list
+from slate.inputs.names import Names, as_list, has_blank
 from slate.inputs.raw import Raw
 from slate.inputs.roles import Roles, find_roles
 from slate.inputs.rows import Rows
@@ -25,7 +25,7 @@ def read_trial(
     data: Any,
     *,
     outcome: Any,
-    received: Any,
+    received: Any = None,
     assigned: Any,
     covariates: Any = None,
     weights: Any = None,
@@ -63,7 +63,8 @@ def read_trial(
     outcome : one or more names
         The outcomes, which are numbers.
     received, assigned : name
-        The treatment received and the treatment assigned.
+        The treatment received and the treatment assigned. Without `received`, the fit is
+        of the effect of assignment.
     covariates : names, optional
         Adjust for these. Text, and codes that all have labels, are categories.
     weights : name, optional
@@ -79,7 +80,9 @@ def read_trial(
         any other arm are left out.
     received_treated, received_control : labels or codes, optional
         The same for `received`, whose every value must be on one side. By default it
-        follows `treated` and `control` if it has the same words.
+        follows `treated` and `control` if it has the same words. ``received_control=""``,
+        alone or among other values, counts a blank as untreated in both arms, or as a
+        dose of 0.
     untreated_controls : bool
         Count a blank in `received` as untreated in the control arm, where take-up is often
         not recorded.
@@ -122,7 +125,7 @@ def read_trial(
     """
     missing, dose = options.missing(missing), options.switch("dose", dose)
     untreated_controls = options.switch("untreated_controls", untreated_controls)
-    if dose and not (received_treated is None and received_control is None):
+    if dose and (received_treated is not None or any(map(str.strip, as_list(received_control)))):
         raise InputError(
             f"With {option('dose', True)} the treatment is an amount, so name no value as treated."
         )
@@ -145,7 +148,14 @@ def read_trial(
             categorical=categorical,
             numeric=numeric,
         )
-        (w,), (z,), wants = roles.received, roles.assigned, roles.wants()
+        (w,), (z,), wants = roles.received or (None,), roles.assigned, roles.wants()
+        if w is None and (
+            dose or untreated_controls or as_list(received_treated) or as_list(received_control)
+        ):
+            raise InputError(
+                "A dose, the values that count as treated and untreated controls all describe "
+                f"the treatment received. Name its column with {option('received', 'NAME')}."
+            )
         design = _design(roles, slopes, acceptance, threshold)
         numbers = {name for name in wants if wants[name] in ("numbers", "either")} - {*conditions}
         rows = Rows(_columns(source, names, numbers, decimal), findings)
@@ -164,11 +174,15 @@ def read_trial(
                 f"Give its columns as {option('covariates', 'NAME')} instead."
             )
 
-        if w != z and dose:
-            rows.read(w, "numbers")
-        elif w != z:
-            rows.read_received(w, received_treated, received_control, chosen)
-        rows.settle_blank_controls(w, z, untreated_controls)
+        if w is not None:
+            if w != z and dose:
+                rows.read(w, "numbers")
+            elif w != z:
+                rows.read_received(w, received_treated, received_control, chosen)
+            if has_blank(received_control):
+                rows.count_blanks_as_untreated(w, z)
+            if untreated_controls:
+                rows.count_blank_controls_as_untreated(w, z)
         for name, want in wants.items():
             rows.read(name, want)
         table = rows.table(roles.main + roles.background)

@@ -1,6 +1,7 @@
 """Decide which labels mean treatment and which control, without guessing, and say so."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,10 +9,10 @@ import pandas as pd
 
 from slate.errors import InputError, listing, option
 from slate.findings import Finding, Kind
-from slate.inputs.cells import is_word, value_key
+from slate.inputs.cells import is_word, spelling_key, value_key
 from slate.inputs.coding import dose_hint
-from slate.inputs.labels import code_names, is_usual_way_round, meaning
-from slate.inputs.names import as_list
+from slate.inputs.labels import code_names, is_usual_way_round, meaning, meanings
+from slate.inputs.names import as_list, has_blank
 from slate.inputs.raw import Raw
 
 
@@ -35,9 +36,12 @@ class Levels:
     def having(self, values: Sequence[str]) -> list[Any]:
         """The codes that have these labels, or else are these values."""
         found = []
-        for key in map(value_key, values):
-            by_label = [code for code, name in self.names.items() if value_key(name) == key]
-            found += by_label or [code for code in self.names if value_key(code) == key]
+        for value in values:
+            for key in (spelling_key, value_key):  # 5 finds 5.000 only if there is no 5
+                by_label = [code for code, name in self.names.items() if key(name) == key(value)]
+                if codes := by_label or [code for code in self.names if key(code) == key(value)]:
+                    found += codes
+                    break
         return list(dict.fromkeys(found))
 
     def find(self, typed: Any) -> list[Any]:
@@ -80,7 +84,13 @@ def code_assigned(levels: Levels, treated: Any, control: Any) -> Arms:
 
 def code_received(levels: Levels, treated: Any, control: Any, assigned: Arms | None) -> Arms:
     """Code the treatment received, by the words chosen for the `assigned` arms if it has them."""
-    ones, zeros = levels.find(treated), levels.find(control)
+    control = as_list(control, levels.names.values())
+    ones, zeros = levels.find(treated), levels.find(list(filter(str.strip, control)))
+    if has_blank(control) and len(levels.names) == 1 and not (ones or zeros):
+        # An attendance list, whose one mark is whatever it has.
+        ones = [
+            code for code, name in levels.names.items() if False not in map(meaning, (code, name))
+        ]
     if assigned and not ones:
         # A code or a "no" may mean one thing in one column and another in the next.
         words = [word for word in assigned.treated if is_word(word) and meaning(word) is not False]
@@ -131,15 +141,20 @@ def _evident(levels: Levels, flag: str) -> tuple[list[Any], list[Any]]:
     """Treatment and control, where 0 and 1 or the labels' own words say which is which."""
     names = levels.names
     by_code = set(map(value_key, names)) <= {"0", "1"}
-    meanings = {code: meaning(code if by_code else name) for code, name in names.items()}
-    if None not in meanings.values():
-        return [c for c in names if meanings[c]], [c for c in names if not meanings[c]]
+    if (is_treatment := meanings(list(names if by_code else names.values()))) is not None:
+        ones = list(compress(names, is_treatment))
+        return ones, [code for code in names if code not in ones]
     if len(names) > 2:
         return [], []
     if len(names) == 1 and levels.values.isna().any():
+        remedy = (
+            f"no, fill it in. Then say which value means treatment, with {option(flag, 'VALUE')}"
+        )
+        if flag == "received_treated":
+            remedy = f"untreated, give {option('received_control', '')}"
         raise InputError(
             f"{levels.column!r} has only {levels} and blanks, which are missing. If a blank means "
-            f"no, fill it in. Then say which value means treatment, with {option(flag, 'VALUE')}."
+            f"{remedy}."
         )
     raise InputError(
         f"{levels.column!r} has the values {levels}. Say which means treatment, with "
@@ -149,7 +164,12 @@ def _evident(levels: Levels, flag: str) -> tuple[list[Any], list[Any]]:
 
 def describe_arms(what: str, name: str, arms: Arms) -> list[str]:
     """A sentence on what was taken as treatment, unless that is plainly 1 against 0."""
-    if set(map(value_key, arms.treated)) <= {"1"} and set(map(value_key, arms.control)) <= {"0"}:
+    is_numbers = not any(map(is_word, arms.treated + arms.control))
+    if (
+        is_numbers
+        and set(map(value_key, arms.treated)) <= {"1"}
+        and set(map(value_key, arms.control)) <= {"0"}
+    ):
         return []
     treated, control = (listing(side) or "nothing" for side in (arms.treated, arms.control))
     return [f"{what}: {name!r} is {treated}, as against {control}"]

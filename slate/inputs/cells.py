@@ -18,10 +18,14 @@ MISSING |= {"#calc!", "#spill!", "#error!"}  # the last is that of Google Sheets
 MISSING |= {f".{letter}" for letter in ascii_lowercase}  # Stata's and SAS's
 
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\ufeff]")
-# Not 99,000, which is seldom 99.
-_WHOLE = re.compile(r"(?![+-]?\d{2,3}[.,]000$)([+-]?\d+)[.,]0+")
+_WHOLE = re.compile(r"(?![+-]?[1-9]\d{0,2}[.,]000$)([+-]?\d+)[.,]0+")  # 7.0, but not 7,000
+_THREE_ZEROS = re.compile(r"([+-]?\d)[.,]000")
+_LOGICAL = {"true": "1", "false": "0"}
 _INFINITY = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE | re.ASCII)
 _PLAIN = re.compile(r"-?\d+\.(?:\d\d?|\d{4,})")
+# A spreadsheet's accounting format writes a loss as ($364.00) or $ (364.00), and 0 as $ -.
+_LOSS = re.compile(r"(?=.*[$€£¥₹.,])([$€£¥₹]?) ?\(([^()]+)\) ?([$€£¥₹%]?)")
+_NIL = re.compile(r"([$€£¥₹]) ?[-–]|[-–] ?([$€£¥₹])")
 _WITH_UNIT = re.compile(r"([+-]?)([$€£¥₹]) ?(.+)|(.+?) ?([$€£¥₹%])")
 
 
@@ -74,6 +78,10 @@ def spelled(cell: object) -> Spelled:
     text, unit = cell.replace("−", "-").replace("．", "."), ""
     if _INFINITY.fullmatch(text):
         return Spelled(float(text), float(text))
+    if nil := _NIL.fullmatch(text):
+        return Spelled(0, 0, nil[1] or nil[2])
+    if loss := _LOSS.fullmatch(text):
+        text = f"-{loss[1]}{loss[2].strip()}{loss[3]}"
     if parts := _WITH_UNIT.fullmatch(text):
         text, unit = parts[4] or parts[1] + parts[3], parts[5] or parts[2]
     return Spelled(_number(text, ".", unit), _number(text, ",", unit), unit)
@@ -116,9 +124,21 @@ def without_zeros(text: str) -> str:
     return whole[1] if (whole := _WHOLE.fullmatch(text)) else text
 
 
+def cased_key(label: object) -> str:
+    """The form in which 7.0 is 7 and TRUE is 1, but 1.10 is not 1.1, nor 5,000 5."""
+    text = without_zeros(as_text(label))
+    return _LOGICAL.get(text.casefold(), text)
+
+
+def spelling_key(label: object) -> str:
+    """The form in which a column's labels are compared: `cased_key`, in any letter case."""
+    return cased_key(label).casefold()
+
+
 def value_key(value: object) -> str:
-    """The form in which a typed value is matched to cells: "1" finds 1.0, but 1.1 not 1.10."""
-    return without_zeros(label_key(value))
+    """The form in which a typed value is matched to cells. Here 1.000 may be 1, too."""
+    key = spelling_key(value)
+    return whole[1] if (whole := _THREE_ZEROS.fullmatch(key)) else key
 
 
 def is_number(cell: object) -> bool:

@@ -8,7 +8,7 @@ from slate.inputs.cells import is_number
 from slate.inputs.columns import Column, complete_rows
 from slate.inputs.decision import read_column
 from slate.inputs.drawing import is_drawing
-from slate.inputs.labels import meaning
+from slate.inputs.labels import meanings
 from slate.inputs.raw import Raw
 
 MOST_COVARIATES = 1000
@@ -41,9 +41,8 @@ def as_binary(column: Column) -> np.ndarray:
         seen = [int(v) if v.is_integer() else v for v in np.unique(column.values).tolist()]
     else:
         codes, seen = _levels(column.values)
-        meanings = list(map(meaning, seen))
-        if None not in meanings:
-            return np.array(meanings, dtype=bool)[codes]
+        if (is_treatment := meanings(seen)) is not None:
+            return np.array(is_treatment, dtype=bool)[codes]
     raise InputError(
         f"{column.label} has the values {listing(seen)}. Recode it as 1 for treatment "
         "and 0 for control, or as yes/no, true/false or treatment/control."

@@ -12,7 +12,7 @@ from slate.findings import Finding
 from slate.inputs import options
 from slate.inputs.decision import Want, read_column
 from slate.inputs.drawing import is_drawing, read_for_draw
-from slate.inputs.other_libraries import from_other_library
+from slate.inputs.other_libraries import from_other_library, with_plain_categories
 from slate.inputs.raw import Raw
 
 # Squares and products of numbers beyond this, or its inverse, leave a float's range.
@@ -86,7 +86,8 @@ def find_columns(table: pd.DataFrame | None, role: str, source: Any) -> list[Col
     if isinstance(source, Mapping):
         return _read(role, as_table(source))
     is_series_list = isinstance(source, list | tuple) and all(
-        isinstance(item, pd.Series) for item in source
+        hasattr(item, "to_numpy")
+        for item in source  # of pandas, polars or Arrow
     )
     if is_series_list or (table is not None and _are_names(table, source)):
         return [find_column(table, role, item) for item in source]
@@ -142,6 +143,7 @@ def _read(role: str, source: Any) -> list[Column]:
 
 
 def _read_series(role: str, series: pd.Series, rows: pd.Index | None) -> Column:
+    series = with_plain_categories(series)
     column = Column(role, series.name, np.empty(0), rows)
     want = WANTS.get(role.partition("[")[0], "either")
     if want == "arms" and series.dtype.kind in "biuf":

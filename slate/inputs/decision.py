@@ -20,18 +20,19 @@ from slate.inputs.cells import (
     MISSING_WORDS,
     Percent,
     as_text,
+    cased_key,
     is_number,
     label_key,
-    value_key,
+    spelling_key,
 )
 from slate.inputs.distinct import Distinct
 from slate.inputs.labels import (
-    cased_key,
     categories,
     code_names,
     identifier_key,
     lookalikes,
     means_no,
+    means_no_answer,
     merge_spellings,
     spelling_notes,
 )
@@ -52,6 +53,7 @@ _LOGICAL, _ANSWERS = {"true": True, "false": False}, {"yes": 1, "no": 0}
 _NUMERIC = ("integer", "floating", "mixed-integer-float", "boolean", "decimal", "empty")
 _TEXT = ("string", "mixed", "mixed-integer", "categorical")
 _SPELLINGS = {"identifiers": identifier_key, "cased identifiers": cased_key}
+_BRACKETED = re.compile(r"\([\d ]+%?\)")
 _SHORTENED = re.compile(r"\d([.,]\d+)?[eE]\+\d\d")  # as a spreadsheet saves a long number
 
 
@@ -84,7 +86,7 @@ def read_column(raw: Raw, want: Want) -> Reading:
         )
     if want == "either" and (kind == "categorical" or _is_all_labelled(raw)):
         return _labels(raw, "labels")
-    if kind in _NUMERIC and not (raw.na and raw.value_labels):
+    if kind in _NUMERIC and not raw.value_labels:
         numbers = raw.cells.to_numpy(dtype=float, na_value=np.nan)
         return _checked(raw, want, Reading(numbers, "numbers"))
     return _by_majority(raw, want)
@@ -102,20 +104,26 @@ def _by_majority(raw: Raw, want: Want) -> Reading:
     distinct = Distinct(raw, MISSING, label_key)  # 99.0 is matched once its mark is known
     rows = distinct.counts()
     words = {cell: str(cell).casefold() for cell in rows} if len(rows) < 20 else {}
+    if want == "numbers" and raw.value_labels:
+        words = {cell: raw.value_labels.get(cell, word).casefold() for cell, word in words.items()}
     for truth in (_LOGICAL, _ANSWERS) if want == "numbers" else (_LOGICAL,):
         if words and set(words.values()) <= truth.keys():
-            return _truths(distinct, {cell: truth[word] for cell, word in words.items()}, want)
+            values = {cell: truth[word] for cell, word in words.items()}
+            if not raw.value_labels or any(code != value for code, value in values.items()):
+                return _truths(distinct, values, want)
 
     notation = Notation(rows)
     if 2 * notation.count(notation.numbers) < rows.total():
         others = [cell for cell in rows if cell not in notation.numbers]
         if want == "cells":
             return _as_they_are(Distinct(raw, _marks(raw, want)))
-        if want == "either" and isinstance(others[0], str):
+        # A spreadsheet makes a date of a label such as 5-9, so dates among text are labels too.
+        texts = [cell for cell in others if isinstance(cell, str)]
+        if want == "either" and texts:
             return _labels(raw, "labels")
         raise Disagreement(
-            f"{raw.subject} holds {'text' if isinstance(others[0], str) else 'dates'}, such as "
-            f"{distinct.show(others)}. Convert it to numbers."
+            f"{raw.subject} holds {'text' if texts else 'dates'}, such as "
+            f"{distinct.show(texts or others)}. Convert it to numbers."
         )
     if want == "either" and raw.origin == "memory" and _is_digits(rows):
         labels = _labels(raw, "labels")
@@ -143,6 +151,21 @@ def _in_one_notation(distinct: Distinct, notation: Notation, want: Want) -> Read
         findings.append(
             Finding(Kind.READING, f"{doubt} It was read as a number, like others in the file.")
         )
+    if spaced := notation.spaced_ticks:
+        text = (
+            f"In {raw.title}, {distinct.show(spaced)} was read as one number, but could be "
+            "two ticked options."
+        )
+        findings.append(
+            Finding(Kind.READING, text, f"If so, {_declaring(raw)}." if want == "either" else "")
+        )
+    if losses := [
+        cell
+        for cell, found in notation.numbers.items()
+        if str(cell)[0] == "(" and found.unit in ("", "%")
+    ]:
+        text = f"In {raw.title}, {distinct.show(losses[:1])} was read as negative, as in accounts."
+        findings.append(Finding(Kind.READING, text))
     strays = [cell for cell in notation.rows if cell not in numbers]
     if want == "cells" and not any(map(is_number, strays)):
         if any(isinstance(cell, str) for cell in numbers) and (pair := lookalikes(numbers)):
@@ -157,7 +180,11 @@ def _in_one_notation(distinct: Distinct, notation: Notation, want: Want) -> Read
     if strays:
         first = as_text(strays[0])[:40]
         remedy = f", or give {raw.option('na', first)} if it means missing"
-        if strays[0] in notation.only[other := "." if mark == "," else ","]:
+        if _BRACKETED.fullmatch(first):
+            remedy = ": if brackets mean a negative number, write a minus sign"
+        elif first in ("-", "–"):
+            remedy = f": write 0 if it means zero, as in accounts{remedy}"
+        elif strays[0] in notation.only[other := "." if mark == "," else ","]:
             remedy = f", or give {raw.option('decimal', other)} if that is the decimal mark"
             remedy *= not notation.only[mark]  # or else other cells rule it out
         raise Disagreement(
@@ -188,8 +215,9 @@ def _truths(distinct: Distinct, values: Mapping[Any, int], want: Want) -> Readin
         return _as_they_are(distinct, values)
     is_logical = all(isinstance(value, bool) for value in values.values())
     form = "true as 1 and false as 0" if is_logical else "yes as 1 and no as 0"
-    said = f"In {distinct.raw.title}, yes was read as 1 and no as 0."
-    findings = () if is_logical else (Finding(Kind.CODING, said),)
+    yes, no = ("true", "false") if is_logical else ("yes", "no")
+    said = f"In {distinct.raw.title}, {yes} was read as 1 and {no} as 0."
+    findings = () if is_logical and not distinct.raw.value_labels else (Finding(Kind.CODING, said),)
     return Reading(distinct.spread(values, float), form, findings, distinct.declared)
 
 
@@ -223,21 +251,51 @@ def _checked(raw: Raw, want: Want, reading: Reading, mark: str | None = None) ->
         if found.any():
             values = np.where(found, np.nan, values)
             declared[code] += int(found.sum())
-    if labels := raw.value_labels:
-        present = set(pd.unique(values[~np.isnan(values)]).tolist())
-        shown = [f"{as_text(code)} {label!r}" for code, label in labels.items() if code in present]
-        is_plain = present <= {0, 1} and not means_no(labels.get(1, ""))
-        if shown and not is_plain:
-            findings.append(
-                Finding(
-                    Kind.VALUES,
-                    f"{raw.subject} is read as numbers, including the labelled codes "
-                    f"{', '.join(shown[:20])}{' and more' * (len(shown) > 20)}.",
-                    f"If one of them means missing, give {raw.option('na', f'{raw.name}=CODE')}"
-                    f"{_or_categories(raw) * (want == 'either')}.",
-                )
-            )
+    if raw.value_labels:
+        findings += _labelled_code_findings(
+            raw, want, pd.unique(values[~np.isnan(values)]).tolist()
+        )
     return Reading(values, reading.form, tuple(findings), declared)
+
+
+def _labelled_code_findings(raw: Raw, want: Want, values: list[float]) -> list[Finding]:
+    """Warn if labelled codes that are read as numbers may run backwards, or hide a non-answer."""
+    labels = {code: label for code, label in raw.value_labels.items() if code in values}
+    shown = {code: f"{as_text(code)} {label!r}" for code, label in labels.items()}
+    answers = sorted(code for code in labels if not means_no_answer(labels[code]))
+    findings = []
+    if len(answers) == 2 == len(values) - len(labels) + len(answers):
+        low, high = answers
+        if means_no(labels[high]) or not (answers == [0, 1] or means_no(labels[low])):
+            text = (
+                f"{raw.subject} is read as its codes, {shown[low]} and {shown[high]}, so an "
+                f"increase means more of {labels[high]!r}."
+            )
+            findings.append(Finding(Kind.CODING, text))
+    if len(answers) < len(labels) or (labels.keys() - {0} and not _is_scale(raw, values)):
+        more = " and more" if len(shown) > 20 else ""
+        findings.append(
+            Finding(
+                Kind.VALUES,
+                f"{raw.subject} is read as numbers, including the labelled codes "
+                f"{', '.join(list(shown.values())[:20])}{more}.",
+                f"If one of them means missing, give {raw.option('na', f'{raw.name}=CODE')}"
+                f"{_or_categories(raw) if want == 'either' else ''}.",
+            )
+        )
+    return findings
+
+
+def _is_scale(raw: Raw, values: list[float]) -> bool:
+    """Whether the labels mark out a scale: evenly spaced codes, from below the values to above."""
+    codes = np.sort([code for code in raw.value_labels if not isinstance(code, str)])
+    below, above = codes[codes <= min(values)], codes[codes >= max(values)]
+    if not (len(below) and len(above)):
+        return set(values) <= {0, 1}
+    steps = np.diff(codes[(below[-1] <= codes) & (codes <= above[0])])
+    # Where only the two ends have labels, 99 at one end is a code if the values stop at 10.
+    has_leap = np.diff(np.sort(values)).max(initial=0) >= steps.sum() / 2
+    return len(set(steps)) <= 1 and (set(values) <= set(codes) or not has_leap)
 
 
 def _marks(raw: Raw, want: Want) -> Collection[str]:
@@ -256,7 +314,7 @@ def _labels(raw: Raw, want: Want) -> Reading:
         names = code_names(distinct.counts(), raw.value_labels)
         labels = [names.get(code) for code in labels]
     else:
-        labels = merge_spellings(labels, _SPELLINGS.get(want, value_key))
+        labels = merge_spellings(labels, _SPELLINGS.get(want, spelling_key))
         remedy = f"To keep letter case apart, {_declaring(raw)}." * (want == "identifiers")
         if want != "arms":  # whose labels the summary shows
             findings = spelling_notes(raw.title, distinct.cells, labels, remedy)

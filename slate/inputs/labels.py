@@ -11,17 +11,32 @@ import pandas as pd
 
 from slate.errors import listing
 from slate.findings import Finding, Kind
-from slate.inputs.cells import MISSING, as_text, label_key, value_key, without_zeros
+from slate.inputs.cells import (
+    MISSING,
+    as_text,
+    cased_key,
+    label_key,
+    spelling_key,
+    value_key,
+    without_zeros,
+)
 
 _DECIMAL = re.compile(r"[+-]?\d+(\.\d*)?([eE][+-]?\d{1,3})?")
 _MEANINGS = {
-    **dict.fromkeys(["1", "yes", "true", "treatment", "treated"], True),
-    **dict.fromkeys(["0", "no", "false", "control"], False),
+    **dict.fromkeys(["1", "yes", "treatment", "treated"], True),
+    **dict.fromkeys(["0", "no", "control"], False),
 }
+_TRUTHS = {"yes": 1, "true": 1, "no": 0, "false": 0}
 _LIKE_0 = re.compile(
     r"\b(control|compar|placebo|usual|wait.?list|untreated|(no|not|non|none|never|false)\b)"
 )
-_LIKE_1 = re.compile(r"\b(treat|interven|(yes|true)\b)")
+_LIKE_1 = re.compile(r"\b(treat|interven|(yes|true)\b)", re.IGNORECASE)
+_NO_ANSWER = re.compile(
+    r"\b(refus|declin|missing|unknown|skip|inapp|invalid|no (answer|response|opinion|data)|"
+    r"(do ?n.?t|can ?n?.?t) (know|say|remember)|not (appl|ask|answer|know|stat|report|sure)|"
+    r"prefer not|(n/?a|dk|iap)\b)",
+    re.IGNORECASE,
+)
 
 
 def meaning(label: object) -> bool | None:
@@ -29,8 +44,20 @@ def meaning(label: object) -> bool | None:
     return _MEANINGS.get(value_key(label))
 
 
+def meanings(labels: Sequence[Any]) -> list[bool] | None:
+    """The `meaning` of each of a column's labels, unless one has none, or 1,000 is beside 1."""
+    keys = list(map(value_key, labels))
+    if len(set(keys)) < len(keys) or not set(keys) <= _MEANINGS.keys():
+        return None
+    return [_MEANINGS[key] for key in keys]
+
+
 def means_no(label: str) -> bool:
     return bool(_LIKE_0.search(label.casefold()))
+
+
+def means_no_answer(label: str) -> bool:
+    return bool(_NO_ANSWER.search(label))
 
 
 def is_usual_way_round(zero: str, one: str) -> bool:
@@ -38,8 +65,7 @@ def is_usual_way_round(zero: str, one: str) -> bool:
 
     The lists of words only spare a warning. Labels that they do not know get one.
     """
-    zero, one = value_key(zero), value_key(one)
-    if zero in ("", "0") and one in ("", "1"):  # no labels at all
+    if value_key(zero) in ("", "0") and value_key(one) in ("", "1"):  # no labels at all
         return True
     if means_no(one):
         return False
@@ -50,15 +76,11 @@ def code_names(codes: Iterable[Any], value_labels: Mapping[Any, str]) -> dict[An
     """What to call each code: its label, with the code too if the label alone could mislead."""
     labels = {as_text(code): label for code, label in value_labels.items()}
     names = {code: labels.get(as_text(code)) or as_text(code) for code in codes}
-    uses = Counter(map(value_key, names.values())) + Counter(MISSING)
+    uses = Counter(map(spelling_key, names.values())) + Counter(MISSING)
     return {
-        code: name if uses[value_key(name)] == 1 or name == as_text(code) else f"{name} ({text})"
+        code: name if uses[spelling_key(name)] == 1 or name == as_text(code) else f"{name} ({text})"
         for (code, name), text in zip(names.items(), map(as_text, names), strict=True)
     }
-
-
-def cased_key(label: object) -> str:
-    return without_zeros(as_text(label))
 
 
 def identifier_key(label: object) -> str:
@@ -68,7 +90,7 @@ def identifier_key(label: object) -> str:
     return text.casefold() if is_word else text
 
 
-def merge_spellings(labels: Sequence[Any], key: Callable[[Any], str] = value_key) -> list[Any]:
+def merge_spellings(labels: Sequence[Any], key: Callable[[Any], str] = spelling_key) -> list[Any]:
     """Each label as first spelled, among those that share its `key`."""
     first: dict[str, Any] = {}
     return [None if label is None else first.setdefault(key(label), label) for label in labels]
@@ -89,10 +111,11 @@ def spelling_notes(
 
 
 def lookalikes(labels: Iterable[Any]) -> tuple[str, str] | None:
-    """Two labels that are equal as numbers, or but for their letter case."""
+    """Two labels that are equal as numbers, or but for their letter case, or are yes and 1."""
     first: dict[object, str] = {}
     for label in map(as_text, labels):
-        key = Decimal(label) if _DECIMAL.fullmatch(label) else label_key(label)
+        word = label_key(label)
+        key = Decimal(label) if _DECIMAL.fullmatch(label) else _TRUTHS.get(word, word)
         if without_zeros(first.setdefault(key, label)) != without_zeros(label):
             return first[key], label
     return None

@@ -30,6 +30,11 @@ def as_list(typed: Any, known: Iterable[object] = ()) -> list[str]:
     return [item if isinstance(item, str) else as_text(item) for item in items]
 
 
+def has_blank(typed: Any) -> bool:
+    """Whether one of the values is "", which stands for a blank cell."""
+    return not all(map(str.strip, as_list(typed)))
+
+
 class Names:
     """The columns in use, each under the first spelling that was typed for it."""
 

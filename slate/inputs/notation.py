@@ -11,6 +11,7 @@ from slate.inputs.cells import Spelled, as_text, spelled, tidy
 from slate.inputs.raw import Disagreement, Raw
 
 _OTHER = {".": ",", ",": "."}
+_SPACED = re.compile(r"(\d+)( \d{3})+")
 _TICKS = re.compile(r"([1-9]\d?),([1-9]\d?)")
 
 
@@ -40,6 +41,17 @@ class Notation:
         return bool(commas and has_single) and all(
             (ticks := _TICKS.fullmatch(cell)) and int(ticks[1]) < int(ticks[2]) for cell in commas
         )
+
+    @property
+    def spaced_ticks(self) -> list[str]:
+        """Cells such as "1 999", if each begins with an option that other cells have alone."""
+        spaced = {
+            cell: ticks[1]
+            for cell in self.numbers
+            if isinstance(cell, str) and (ticks := _SPACED.fullmatch(cell))
+        }
+        alone = set(map(as_text, self.numbers)) if spaced else set()
+        return list(spaced) if alone.issuperset(spaced.values()) else []
 
     @property
     def shown(self) -> str | None:

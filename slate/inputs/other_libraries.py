@@ -22,6 +22,13 @@ def from_other_library(data: Any, *, series: bool = False) -> pd.DataFrame | Non
     return pd.DataFrame({name: _in_pandas(table[name]) for name in table.columns})
 
 
+def with_plain_categories(cells: pd.Series) -> pd.Series:
+    """A column that pandas keeps as an Arrow dictionary, as pandas' own categories."""
+    if hasattr(getattr(cells.dtype, "pyarrow_dtype", None), "index_type"):
+        return pd.Series(cells.tolist(), cells.index, "category", cells.name)
+    return cells
+
+
 def _in_pandas(column: Any) -> pd.Series:
     """Column by column, as polars converts a whole table only if pyarrow is installed."""
     import narwhals.stable.v2 as nw

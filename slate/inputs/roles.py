@@ -11,7 +11,7 @@ Several = tuple[str, ...]
 
 class Roles(NamedTuple):
     outcome: Several
-    received: Several  # exactly one, as is assigned
+    received: Several  # one or none
     assigned: Several
     covariates: Several
     blocks: Several
@@ -49,7 +49,7 @@ def find_roles(names: Names, where: Any, **typed: Any) -> tuple[Roles, dict[str,
     roles = Roles(**{role: names.add(typed[role]) for role in Roles._fields})
     conditions = names.conditions(where)
     for role, columns in zip(("outcome", "received", "assigned"), roles, strict=False):
-        if not columns or (len(columns) > 1 and role != "outcome"):
+        if (not columns and role != "received") or (len(columns) > 1 and role != "outcome"):
             raise InputError(
                 f"Name one column with {option(role, 'NAME')}. "
                 f"The columns are {listing(names.available, most=15)}."

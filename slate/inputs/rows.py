@@ -9,9 +9,9 @@ import pandas as pd
 from slate.errors import InputError, counted, listing, option
 from slate.findings import Finding, Kind
 from slate.inputs.arms import Arms, Levels, code_assigned, code_received, describe_arms
-from slate.inputs.cells import MISSING, MISSING_WORDS, label_key, value_key
+from slate.inputs.cells import MISSING, MISSING_WORDS, as_text, label_key, value_key, without_zeros
 from slate.inputs.decision import Reading, Want, read_column
-from slate.inputs.labels import cased_key, categories
+from slate.inputs.labels import categories
 from slate.inputs.names import Names
 from slate.inputs.raw import Raw
 
@@ -107,34 +107,27 @@ class Rows:
         self.coding += describe_arms(what, name, arms)
         self.findings += arms.findings
 
-    def settle_blank_controls(self, received: str, assigned: str, are_untreated: bool) -> None:
-        """Fill in, or else refuse, take-up that was left blank for the control arm."""
-        reading, flag = self.readings[received], option("untreated_controls", True)
-        controls = self.readings[assigned].values == 0
-        blank = controls & np.isnan(reading.values)
-        if are_untreated and blank.any():
-            self.readings[received] = reading._replace(values=np.where(blank, 0, reading.values))
-            who = counted(blank.sum(), "control")
-            self.coding.append(f"Counted as untreated: {who} with {received!r} blank")
-        elif are_untreated:
-            self.findings.append(
-                Finding(
-                    Kind.READING, f"No control has {received!r} blank, so {flag} had no effect."
-                )
+    def count_blanks_as_untreated(self, received: str, assigned: str) -> None:
+        """Fill in 0 for blank take-up in either arm. The user's missing codes stay missing."""
+        cells = read_column(self.columns[received]._replace(na=None), "arms").values
+        rows = cells.isna() & ~np.isnan(self.readings[assigned].values)
+        self._fill_in_untreated(received, rows, "row", option("received_control", ""))
+
+    def count_blank_controls_as_untreated(self, received: str, assigned: str) -> None:
+        """Fill in 0 for missing take-up in the control arm alone."""
+        rows = self.readings[assigned].values == 0
+        self._fill_in_untreated(received, rows, "control", option("untreated_controls", True))
+
+    def _fill_in_untreated(self, name: str, rows: np.ndarray, noun: str, flag: str) -> None:
+        reading = self.readings[name]
+        if (blank := rows & np.isnan(reading.values)).any():
+            self.readings[name] = reading._replace(values=np.where(blank, 0, reading.values))
+            self.coding.append(
+                f"Counted as untreated: {counted(blank.sum(), noun)} with {name!r} blank"
             )
-        elif blank.any() and (blank == controls).all():
-            raise InputError(
-                f"{received!r} is blank for the whole control arm. If none of them could get the "
-                f"treatment, give {flag}."
-            )
-        elif 2 * blank.sum() > controls.sum():
-            self.findings.append(
-                Finding(
-                    Kind.READING,
-                    f"{received!r} is blank for most of the control arm.",
-                    f"If that means untreated, give {flag}.",
-                )
-            )
+        else:
+            text = f"No {noun} has {name!r} blank, so {flag} had no effect."
+            self.findings.append(Finding(Kind.READING, text))
 
     def table(self, names: Sequence[str]) -> pd.DataFrame:
         values = {name: _with_text_labels(self.readings[name].values) for name in names}
@@ -165,5 +158,5 @@ def _with_text_labels(values: Any) -> Any:
     if not isinstance(values, pd.Categorical):
         return values
     codes, used = pd.factorize(values.codes)
-    labels = [*map(cased_key, values.categories.tolist()), None]
+    labels = [*(without_zeros(as_text(label)) for label in values.categories.tolist()), None]
     return categories(codes, (labels[code] for code in used))

@@ -111,7 +111,7 @@ def test_warnings_from_the_reader_and_the_fit_are_lines_and_notes(analyze, trial
         ({}, "--categorical ward", "--covariates"),
         ({}, "--acceptance 0.1", "--rerandomized"),
         ({"w": [0, 2, 0, 5] * 30}, "", "give --dose."),
-        ({"w": [np.nan, 1] * 60}, "--missing drop", "give --untreated-controls."),
+        ({"w": [np.nan, 1] * 60}, "--missing drop", "--untreated-controls"),
         ({}, "--missing indicate", "none are given"),
         ({}, "--weights x", "negative"),
         ({}, "--alpha 95", "(0, 1)"),

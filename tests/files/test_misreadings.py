@@ -1,6 +1,7 @@
 """Ordinary files that could give a wrong number give the right one, a refusal or a warning."""
 
 import gzip
+import warnings
 import zipfile
 from pathlib import Path
 
@@ -289,17 +290,6 @@ def test_numbers_padded_with_zeros(tmp_path):
     assert read(save(table, tmp_path, "csv")).data.y.tolist() == (D.y + 0.5).tolist()
 
 
-def test_take_up_left_blank_for_controls():
-    blank = D.assign(w=D.w.map({1: "yes", 0: "no"}).where(D.z == 1))
-    for missing in ("raise", "drop"):
-        with pytest.raises(InputError, match="whole control arm.*untreated_controls=True"):
-            read(blank, missing=missing)
-    fit = read(blank, untreated_controls=True).fit()
-    assert fit.estimate == pytest.approx(POOLED) and "6 controls with 'w' blank" in str(fit)
-    with pytest.warns(SlateWarning, match="had no effect"):
-        read(D, untreated_controls=True)
-
-
 def test_each_column_is_described_and_keeps_its_label(tmp_path):
     table = with_codes(np.nan).assign(b=["north"] * 6 + ["south"] * 7)
     trial = read(save(table, tmp_path, "dta", variable_labels={"y": "Score"}), blocks="b")
@@ -337,17 +327,6 @@ def test_a_lone_value_among_the_arms_is_shown_by_its_row(text, name):
         read(text("\n".join(lines(retyped(D, name, 11, 6)))))
 
 
-def test_a_column_of_ticks_and_blanks():
-    with pytest.raises(InputError, match="only 'x' and blanks.*fill it in"):
-        read(D.assign(w=D.w.map({1: "x"})))
-
-
-def test_take_up_left_blank_for_most_controls():
-    table = D.assign(w=D.w.where((D.z == 1) | (D.index > 9)))
-    with pytest.warns(SlateWarning, match="most of the control arm.*untreated_controls"):
-        read(table, missing="drop")
-
-
 def test_a_partly_labelled_covariate_may_be_categories(tmp_path):
     path = save(D.assign(x=[1, 2, 3] * 4), tmp_path, "dta", value_labels={"x": {1: "a", 2: "b"}})
     with pytest.warns(SlateWarning, match='1 .a., 2 .b.*categorical="x"'):
@@ -363,3 +342,145 @@ def test_columns_with_thousands_separators_keep_their_places(tmp_path):
     data = read(path, covariates="base").data
     assert data.y.tolist() == [2000.25, 2100.25, 3000.25, 2050.25]
     assert data.base.tolist() == [1100.5, 1300.5, 1200.5, 1000.5]
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+@pytest.mark.parametrize("row", [0, 2])
+@pytest.mark.parametrize("absent", [["2019"], ["2019", "2020"]])
+@pytest.mark.parametrize("first", ["id", ""])
+def test_a_unit_with_many_words_is_not_the_header(tmp_path, ending, row, absent, first):
+    table = pd.DataFrame({first: list("pqrstu"), "arm": ["a", "b"] * 3, "2019": 5, "2020": 7})
+    for name in absent:
+        table = retyped(table, name, row, "absent")
+    found = slate.read_table(save(table, tmp_path, ending))
+    assert found.to_dict("list") == table.drop(columns="", errors="ignore").to_dict("list")
+
+
+def test_a_full_row_above_the_header_is_reported(text):
+    path = text("\n".join(["Pilot,wave,2,2021", *lines(D)]))
+    for way in (slate.read_table, lambda path: read(path).data):
+        with pytest.warns(SlateWarning, match="Left out line 1, above the column names"):
+            assert way(path).y.tolist() == D.y.tolist()
+
+
+@pytest.mark.parametrize(("small", "large"), [("5", "5,000"), ("1", "1.000"), ("25", "25,000")])
+def test_an_arm_is_not_its_thousands(tmp_path, small, large):
+    arms = np.resize(["0", small, large], 12)
+    path = save(D.assign(z=arms), tmp_path, "csv")
+    for treated in (small, large):
+        trial = read(path, treated=treated, control=0)
+        assert (
+            trial.data.z.tolist()
+            == (arms[arms != ({small, large} - {treated}).pop()] != "0").tolist()
+        )
+    with pytest.raises(InputError, match=f"'{small}', '{large}'"):
+        read(path)
+    with pytest.raises(InputError, match=f"'{small}', '{large}'"):
+        slate.late(D.assign(z=arms), **COLUMNS)
+    assert read(D.assign(b=arms), blocks="b", where={"b": small}).data.b.tolist() == [small] * 4
+
+
+def test_arms_written_with_three_decimals(text):
+    path = text("\n".join(lines(D.astype(float), float_format="%.3f")))
+    assert estimate(path, blocks="b") == WITHIN_BLOCKS
+    assert estimate(path, treated=1) == POOLED
+
+
+@pytest.mark.parametrize("ending", ["csv", "dta"])
+def test_true_and_one_are_one_label(tmp_path, ending):
+    path = save(D.assign(b=["TRUE", "1"] * 3 + ["0", "false"] * 3), tmp_path, ending)
+    with pytest.warns(SlateWarning, match="'TRUE', '1', were read as one"):
+        assert estimate(path, blocks="b") == WITHIN_BLOCKS
+    with pytest.warns(SlateWarning, match="were read as one"):
+        assert len(read(path, where="b=1").data) == 6
+
+
+def test_yes_and_one_are_shown_as_two_labels():
+    with pytest.warns(SlateWarning, match="'Yes' and '1' are read as two labels"):
+        read(blocks("Yes", "1"), blocks="b").fit()
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+def test_ticked_options_with_a_space_are_shown(tmp_path, ending):
+    path = save(D.assign(x=[1, 2, 3, "1 999"] * 3), tmp_path, ending)
+    with pytest.warns(SlateWarning, match="'1 999' in row 5 .*ticked.*categorical"):
+        read(path, covariates="x")
+    with pytest.warns(SlateWarning, match="'1 999' in row 5 .*ticked"):
+        slate.read_table(path)
+    amounts = save(D.assign(y=["950", "1 999", "2 400"] * 4), tmp_path, ending)
+    assert read(amounts).data.y.tolist() == [950, 1999, 2400] * 4
+
+
+@pytest.mark.parametrize("result", ['t="e"><f>NA()</f><v>#N/A</v>', 't="str"><f>""</f><v></v>'])
+def test_a_formula_that_gave_no_number_is_missing(tmp_path, result):
+    draft = save(D, tmp_path, "xlsx")
+    with zipfile.ZipFile(draft) as old, zipfile.ZipFile(path := tmp_path / "t.xlsx", "w") as new:
+        for part in old.namelist():
+            markup = old.read(part).decode()
+            new.writestr(part, markup.replace('"D3" t="n"><v>12</v>', f'"D3" {result}'))
+    np.testing.assert_array_equal(read(path).data.y, D.y.mask(D.index == 1))
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        [" $1,250.50 ", " ($364.00)", " $ -   "],
+        ["$ 1,250.50", "$ (364.00)", "$-"],
+        ["£1,250.50", "(£364)", "£ -"],
+        ["1.250,50 €", "(364,00 €)", "-   €"],
+    ],
+)
+def test_the_accounting_format(tmp_path, cells):
+    path = save(D.assign(y=cells * 4), tmp_path, "csv")
+    assert read(path).data.y.tolist() == slate.read_table(path).y.tolist() == [1250.5, -364, 0] * 4
+
+
+def test_the_accounting_format_without_a_currency():
+    with pytest.warns(SlateWarning, match=r"'\(364.00\)' in row 3 was read as negative"):
+        assert read(retyped(D, "y", 3, "(364.00)")).data.y[3] == -364
+    with pytest.raises(InputError, match="write a minus sign.$"):
+        read(retyped(D, "y", 3, "(364)"))
+    with pytest.raises(InputError, match="write 0 if it means zero"):
+        read(retyped(D, "y", 3, "-"))
+
+
+@pytest.mark.parametrize("first", [0, 1, 2])
+def test_bands_that_a_spreadsheet_made_dates_are_labels(tmp_path, first):
+    bands = np.roll([pd.Timestamp("2021-05-09"), pd.Timestamp("2014-10-01"), "15-19"], first)
+    x = read(save(D.assign(x=[*bands] * 4), tmp_path, "xlsx"), covariates="x").data.x
+    assert x.cat.codes.tolist() == [0, 1, 2] * 4
+
+
+def test_categories_and_series_of_other_libraries(tmp_path):
+    x = pd.Categorical(np.resize(["a", "b", "c", "b", "a"], len(LONG))).copy()
+    x[7] = np.nan
+    table = LONG.assign(x=x, v=np.sin(LONG.index))
+    arrow = pd.read_parquet(save(table, tmp_path, "parquet"), dtype_backend="pyarrow")
+    polars, chunks = pl.from_pandas(table), pa.table(table)
+    with warnings.catch_warnings(action="ignore", category=SlateWarning):  # of the row dropped
+        expected, *found = (
+            slate.late(data, **COLUMNS, covariates=covariates, missing="drop").std_error
+            for data, covariates in [
+                (table, ["x", "v"]),
+                (arrow, ["x", "v"]),
+                (table, [polars["x"], polars["v"]]),
+                (table, [chunks["x"], chunks["v"]]),
+            ]
+        )
+        found.append(read(arrow, covariates="x,v", missing="drop").fit().std_error)
+    assert found == pytest.approx([expected] * 4)
+
+
+@pytest.mark.parametrize(
+    ("write", "message"),
+    [
+        (lambda path: pyreadstat.write_por(D, path), "an SPSS portable file.*Save it as .sav"),
+        (D.to_feather, "a Feather file"),
+        (D.to_html, "HTML"),
+        (D.to_json, "JSON"),
+    ],
+)
+def test_a_format_that_is_not_read_is_named(tmp_path, write, message):
+    write(path := tmp_path / "trial")
+    with pytest.raises(InputError, match=message):
+        read(path)

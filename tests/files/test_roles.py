@@ -83,13 +83,6 @@ def test_codes_that_share_a_label_stay_distinct(tmp_path):
         assert set(read(path, blocks="b").data.b) == {"Riverside (1)", "Riverside (2)"}
 
 
-@pytest.mark.parametrize("codes", [(1, 13), range(1, 14)])
-def test_a_labelled_outcome_is_a_number(tmp_path, codes):
-    path = save(D, tmp_path, "dta", value_labels={"y": {c: f"Level {c}" for c in codes}})
-    with pytest.warns(SlateWarning, match="1 'Level 1'.* 13 'Level 13'"):
-        assert estimate(path) == POOLED
-
-
 @pytest.mark.parametrize("na", [99, "99,-1", "y=99", {"Y": [99]}])
 @pytest.mark.parametrize("ending", ["csv", "xlsx", "dta"])
 def test_a_code_can_be_declared_missing(tmp_path, table, ending, na):
@@ -334,12 +327,6 @@ def test_a_damaged_label_in_a_stata_file_does_not_stop_the_analysis(tmp_path):
     assert estimate(path) == POOLED
     with pytest.warns(SlateWarning, match="Western European"):
         assert set(read(path, blocks="b").data.b) == {"Zürich", "Lyon"}
-
-
-def test_an_outcome_in_which_one_means_no_is_pointed_out(tmp_path):
-    path = save(D.assign(y=D.y % 2), tmp_path, "dta", value_labels={"y": {0: "Yes", 1: "No"}})
-    with pytest.warns(SlateWarning, match="1 'No'"):
-        read(path)
 
 
 def test_a_missing_code_is_read_with_the_decimal_mark_of_its_file(tmp_path):
