@@ -27,8 +27,10 @@ def pages(root: Path) -> dict[Path, str]:
         if key == "caption":
             part = value
         else:
-            files = [(root / value.split()[0]).with_suffix(end) for end in (".ipynb", ".md")]
-            found |= {file: part for file in files if file.is_file()}
+            name = value.split()[0]  # earlier releases listed it without its suffix
+            files = [root / f"{name}{suffix}" for suffix in ("", ".ipynb", ".md")]
+            if page := next(filter(Path.is_file, files), None):
+                found[page] = part
     return found
 
 

@@ -16,6 +16,7 @@ from string import ascii_uppercase
 from typing import Any, NamedTuple
 
 from slate.book.bibliography import Work, with_reference_list, works
+from slate.errors import InputError
 from slate.sources import ROOT, pages
 
 Cell = dict[str, Any]
@@ -46,15 +47,13 @@ class Target(NamedTuple):
 
 
 class Numbering:
-    """The labels of the book at `root`. A page's label is the name of its file."""
+    """The labels of the pages that the book at `root` lists. A page's label is its file's name."""
 
     def __init__(self, root: Path) -> None:
         self.root = root
         self.targets: dict[str, Target] = {}
         self.repeated: list[str] = []
-        listed = dict(_page_numbers(root))
-        drafts = {path: ("Chapter", "0") for path in sorted(root.glob("chapters/*.ipynb"))}
-        for path, (kind, number) in (drafts | listed).items():
+        for path, (kind, number) in _page_numbers(root):
             self.targets[path.name] = Target(path.name, kind, number)
             counts: Counter[str] = Counter()
             for label, kind in _labels(path):
@@ -82,7 +81,7 @@ class Numbering:
 
     def number_page(self, text: str, file: str) -> str:
         """The numbered text of a Markdown page."""
-        cell = {"cell_type": "markdown", "source": with_reference_list(text, self.root)}
+        cell = markdown_cell(with_reference_list(text, self.root))
         self.number_cells([cell], file)
         return cell["source"]
 
@@ -130,6 +129,21 @@ class Numbering:
         return f"[{text}]({address}#{label})" if label else f"[{text}]({address})"
 
 
+def markdown_cell(text: str) -> Cell:
+    return {"cell_type": "markdown", "metadata": {}, "source": text}
+
+
+def read_cells(page: Path) -> list[Cell]:
+    """The cells of a notebook, or a Markdown page as one cell."""
+    try:
+        text = page.read_text(encoding="utf-8")
+        return json.loads(text)["cells"] if page.suffix == ".ipynb" else [markdown_cell(text)]
+    except (ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{page.name} cannot be read as a page. Repair it, or take it out of _toc.yml."
+        ) from None
+
+
 def _prose_fields(cells: list[Cell]) -> Iterator[tuple[dict[str, Any], str]]:
     for cell in cells:
         if cell["cell_type"] == "markdown":
@@ -168,11 +182,9 @@ def _page_numbers(root: Path) -> Iterator[tuple[Path, tuple[str, str]]]:
 
 def _labels(path: Path) -> Iterator[tuple[str, str]]:
     """Each label of a page with its kind, in order. A section counts even with no label."""
-    text = path.read_text(encoding="utf-8")
-    is_notebook = path.suffix == ".ipynb"
-    for cell in json.loads(text)["cells"] if is_notebook else [{"source": text}]:
+    for cell in read_cells(path):
         source = "".join(cell["source"])
-        if cell.get("cell_type") == "code":
+        if cell["cell_type"] == "code":
             for label, kind in dict.fromkeys(re.findall(_CAPTIONED, source)):
                 yield label, "Figure" if kind == "fig" else "Table"
             continue

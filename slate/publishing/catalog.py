@@ -4,13 +4,12 @@ This needs none of the book's dependencies.
 """
 
 import ast
-import json
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from slate.book.numbering import HEADING_NUMBER
+from slate.book.numbering import HEADING_NUMBER, read_cells
 from slate.errors import InputError, suggestion
 from slate.sources import pages
 
@@ -61,7 +60,7 @@ def _literal(value: Any) -> str:
 
 
 def _describe(path: Path) -> Chapter:
-    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+    cells = read_cells(path)
     prose = "\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "markdown")
     title = re.search(rf"^# (?:{HEADING_NUMBER})?(.+)", prose, re.MULTILINE)
     code = ["".join(c["source"]) for c in cells if "parameters" in c["metadata"].get("tags", ())]

@@ -4,7 +4,7 @@ import re
 from itertools import groupby
 from typing import Any
 
-from slate.book.numbering import Cell, prose
+from slate.book.numbering import Cell, markdown_cell, prose
 
 EXERCISE = re.compile(
     r'<b id="(?P<label>[\w-]+)">(?P<name>Exercise[^<]*)</b>: (?P<title>.+) '
@@ -23,10 +23,6 @@ FOLDS = {
 
 def tags(cell: Cell) -> list[str]:
     return cell["metadata"].get("tags", [])
-
-
-def markdown_cell(text: str) -> Cell:
-    return {"cell_type": "markdown", "metadata": {}, "source": text}
 
 
 def for_page(cells: list[Cell]) -> list[Cell]:

@@ -21,12 +21,23 @@ _OPTIONAL_NUMBERS = ("acceptance", "threshold")
 
 
 class _TextLoader(yaml.SafeLoader):
-    """Leaves all but null as text: YAML would read the label "no" as False."""
+    """Reads YAML with all but null left as text, since the label "no" does not mean False."""
 
     yaml_implicit_resolvers: ClassVar = {  # type: ignore[misc]
         first: [rule for rule in rules if rule[0].endswith(":null")]
         for first, rules in yaml.SafeLoader.yaml_implicit_resolvers.items()
     }
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        """Refuse a repeated key, where YAML would keep the last without a word."""
+        keys = [key.value for key, _ in node.value]
+        for place, (key, _) in enumerate(node.value):
+            if key.value in keys[:place]:
+                raise InputError(
+                    f"{key.value!r} is given a second time at line {key.start_mark.line + 1} of "
+                    "the parameters. Keep one, and move into it what you need from the other."
+                )
+        return super().construct_mapping(node, deep)
 
 
 def read_parameters(path: Path) -> dict[str, Any]:
@@ -50,6 +61,8 @@ def by_chapter(values: Mapping[str, Any], book: dict[str, Chapter]) -> dict[str,
     """
     shared = {name: value for name, value in values.items() if not isinstance(value, Mapping)}
     sections = {find_chapter(str(n), book).name: v for n, v in values.items() if n not in shared}
+    if len(shared) + len(sections) < len(values):
+        raise InputError("A chapter has two sections, with and without '.ipynb'. Join them.")
     known = {name for chapter in book.values() for name in chapter.parameters}
     for name in shared:
         if name not in known:

@@ -2,7 +2,7 @@
 
     python -m slate.publishing.record [--numbers] [chapter ...]
 
-A chapter is a name or the path of a notebook; the default is every chapter.
+A chapter is a name or the path of a notebook; the default is every page in `_toc.yml`.
 With --numbers nothing is run, and only the numbers and links are brought up to date.
 Recording an unchanged chapter changes no byte.
 """
@@ -21,7 +21,7 @@ from slate.book.numbering import installed
 from slate.errors import suggestion
 from slate.publishing.execution import ChapterError, execute
 from slate.publishing.saving import read_notebook, write_notebook, write_text
-from slate.sources import CHAPTERS
+from slate.sources import ROOT, pages
 
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 _LANGUAGE = {"file_extension": ".py", "name": "python", "pygments_lexer": "ipython3"}
@@ -88,8 +88,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("chapters", nargs="*", help="names or paths (default: all)")
     parser.add_argument("--numbers", action="store_true", help="only renumber, running nothing")
     options = parser.parse_args(arguments)
-    files = sorted([*CHAPTERS.glob("*.ipynb"), *CHAPTERS.glob("*.md")])
-    known = {path.stem: path for path in files}
+    known = {path.stem: path for path in pages(ROOT)}
     names = options.chapters or list(known)
     paths = [known.get(name, Path(name)) for name in names]
     for path in paths:

@@ -51,7 +51,7 @@ def with_note(front_page: str) -> str:
 def contents_of(names: Collection[str], root: Path) -> str:
     """A `_toc.yml` of only these pages. The first of them is its front page."""
     chosen = {path: part for path, part in pages(root).items() if path.stem in names}
-    files = {path.relative_to(root).with_suffix("").as_posix(): p for path, p in chosen.items()}
+    files = {path.relative_to(root).as_posix(): p for path, p in chosen.items()}
     front, *rest = files
     parts = [
         {"caption": part or None, "chapters": [{"file": f} for f in rest if files[f] == part]}

@@ -5,20 +5,17 @@ import shutil
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
-import yaml
 from bs4 import BeautifulSoup
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
 from slate.publishing.edition import build_edition
+from slate.sources import ROOT, pages
 
-ROOT = Path(__file__).parents[2]
-CONTENTS = yaml.safe_load((ROOT / "_toc.yml").read_text())
-PAGES = [CONTENTS["root"], *(c["file"] for part in CONTENTS["parts"] for c in part["chapters"])]
+PAGES = [f"chapters/{path.stem}" for path in pages(ROOT)]
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 PATIENCE = 60_000  # milliseconds
 
@@ -94,13 +91,13 @@ def test_a_page_is_typeset_whole_and_fits_a_phone(page, site, name):
 
 
 def test_every_internal_link_has_a_target(site):
-    pages = {
+    soups = {
         path: BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
         for path in (site / f"{name}.html" for name in PAGES)
     }
-    anchors = {path: {tag["id"] for tag in soup.select("[id]")} for path, soup in pages.items()}
+    anchors = {path: {tag["id"] for tag in soup.select("[id]")} for path, soup in soups.items()}
     broken = []
-    for path, soup in pages.items():
+    for path, soup in soups.items():
         for link in soup.select("a[href]"):
             url = urlsplit(link["href"])
             target = (path.parent / unquote(url.path)).resolve() if url.path else path

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from bs4 import BeautifulSoup
-from tiny_book import contents, write_book
+from tiny_book import add_unlisted_files, contents, write_book
 
 from slate.cli import main
 from slate.publishing.links import drop_mentions
@@ -46,8 +46,7 @@ def whole(tmp_path_factory):
     root, site = write_book(folder / "book"), folder / "site"
     settings = (root / "_config.yml").read_text()
     (root / "_config.yml").write_text(settings.replace("publishing.extension", "book.extension"))
-    for name in ("exam.md", "marks.csv", "_static/marks.csv"):
-        (root / "chapters" / name).write_text("# Confidential")
+    add_unlisted_files(root)
     site.mkdir()
     shutil.copy(RELEASED_RECORD, site)
     (folder / "class.yml").write_text("wald:\n  alpha: 0.25\n  n: 4\n  adjust: yes\n")

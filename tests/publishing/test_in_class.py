@@ -10,7 +10,7 @@ from zipfile import ZipFile
 
 import nbformat
 import pytest
-from tiny_book import CHECK, PARAMETERS
+from tiny_book import CHECK, PARAMETERS, add_unlisted_files
 from wheel.wheelfile import WheelFile
 
 from slate.book.numbering import prose
@@ -215,6 +215,16 @@ def test_a_handout_packs_only_the_files_that_the_students_pages_list(root, tmp_p
         }
     assert set(listed) <= packed.keys()
     assert not {Path(name).name for name in private} & {Path(name).name for name in packed}
+
+
+def test_unlisted_files_change_no_handout_and_no_key(root, tmp_path):
+    def written(folder):
+        assert main(["students", folder]) == main(["answers", f"{folder}/key.html"]) == 0
+        return {Path(name).name: text for name, text in texts(tmp_path / folder).items()}
+
+    before = written("before")
+    add_unlisted_files(root)
+    assert written("after") == before and "Exercise 1.1" in before["key.html"]
 
 
 def test_an_open_analysis_gets_room_for_code_and_for_words(root):

@@ -6,9 +6,8 @@ import pandas as pd
 import pytest
 
 from slate.book import say, source, table, written_for
-from slate.book.numbering import Numbering, installed, prose
+from slate.book.numbering import Numbering, installed, markdown_cell, prose
 from slate.method.wald import wald_interval
-from slate.publishing.cell_tags import markdown_cell
 from slate.sources import ROOT, pages
 
 

@@ -155,3 +155,26 @@ def test_a_classs_values_become_the_defaults_and_keep_their_meanings(root, value
     nbformat.write(notebook, path)
     wanted = {k: old._replace(default=values.get(k, old.default)) for k, old in before.items()}
     assert chapters(root)["wald"].parameters == wanted
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("wald:\n  n: 5\nn: 3\nwald:\n  alpha: 0.1\n", "'wald' is given a second time at line 4"),
+        ("n: 5\nalpha: 0.1\n'n': 5\n", "'n' is given a second time at line 3"),
+        ("wald: {n: 5, n: 6}\n", "'n' is given a second time at line 1"),
+        ("wald: {n: 5}\nwald.ipynb: {alpha: 0.1}\n", "two sections"),
+    ],
+)
+@pytest.mark.parametrize("command", ["run wald", "students class", "build -o site"])
+def test_a_repeated_key_is_refused(root, tmp_path, capsys, command, text, message):
+    (tmp_path / "class.yml").write_text(text)
+    assert main([*command.split(), "-f", "class.yml"]) == 1
+    assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("content", [b"", b"{}", b"[]", b"\xff"])
+def test_a_listed_notebook_that_is_damaged_is_named(root, capsys, content):
+    (root / "chapters/second.ipynb").write_bytes(content)
+    assert main(["students", "class"]) == 1
+    assert "second.ipynb cannot be read" in capsys.readouterr().err

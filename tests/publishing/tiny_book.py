@@ -7,7 +7,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 
 from slate.sources import ROOT
 
-PAGES = ("wald", "second", "notation", "teaching", "references")
+PAGES = ("wald.ipynb", "second.ipynb", "notation.md", "teaching.md", "references.md")
 
 PARAMETERS = """\
 alpha = 0.05  # level, as in α
@@ -107,12 +107,24 @@ def tagged(cell, tag):
     return cell
 
 
+def add_unlisted_files(root):
+    """What gathers in a lecturer's folder: copies, exports, drafts and marks."""
+    chapters = root / "chapters"
+    copied = (chapters / "wald.ipynb").read_text("utf-8").replace("a product", "Confidential")
+    (chapters / ".ipynb_checkpoints").mkdir()
+    for name in ("wald-Copy1", "a_draft", "notation", ".ipynb_checkpoints/wald-checkpoint"):
+        (chapters / f"{name}.ipynb").write_text(copied, "utf-8")
+    (chapters / "Untitled.ipynb").touch()
+    for name in ("wald.md", "exam.md", "marks.csv", "_static/marks.csv"):
+        (chapters / name).write_text("# Confidential")
+
+
 def write_book(root):
     chapters = root / "chapters"
     shutil.copytree(ROOT / "chapters" / "_static", chapters / "_static")
     shutil.copyfile(ROOT / "_config.yml", root / "_config.yml")
     files = "".join(f"  - file: chapters/{name}\n" for name in PAGES)
-    (root / "_toc.yml").write_text(f"format: jb-book\nroot: chapters/index\nchapters:\n{files}")
+    (root / "_toc.yml").write_text(f"format: jb-book\nroot: chapters/index.md\nchapters:\n{files}")
     (chapters / "index.md").write_text("# Front page\n\nSee [the guide](teaching.md).\n")
     (chapters / "teaching.md").write_text("# Teaching\n\nAnother secret.\n")
     (chapters / "references.md").write_text(REFERENCES)
