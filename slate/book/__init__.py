@@ -8,10 +8,7 @@ from slate.analysis.plots import COLORS
 from slate.book.checks import case, check
 from slate.book.display import say, source, table, written_for
 from slate.book.figures import line, show, slider, use_style
-from slate.book.live import live_experiment
-from slate.book.live_class import live_rounds
-from slate.book.live_counts import live_calculator
-from slate.book.live_pile import pile
+from slate.book.live import live_calculator, live_experiment, live_rounds, pile
 from slate.book.trial_wording import Wording
 
 __all__ = [

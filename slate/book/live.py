@@ -1,25 +1,38 @@
-"""The live experiment: what a chapter gives the page's scripts, and the still figure.
+"""The live figures: what a chapter gives the page's scripts, and the still figure of each.
 
-The scripts are in `chapters/_static/live`. They replace the still figure, which remains in
-print, in notebooks and on pages without JavaScript.
+There are three: the experiment, the calculator and the class activity's rounds. The scripts are
+in `chapters/_static/live`. They replace the still figure, which remains in print, in notebooks
+and on pages without JavaScript.
 """
 
 import json
+import math
 from collections.abc import Sequence
 from html import escape
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
+from slate.analysis.facts import HANDFUL
+from slate.analysis.late import late
+from slate.analysis.plots import COLORS
 from slate.book.display import publish
 from slate.book.figures import show
-from slate.book.live_pile import pile
 from slate.inputs import options
 from slate.simulation.population import Population
 from slate.simulation.repeating import replicate
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+# A page that holds LIVE_MARK gets these scripts. Each uses only those before it.
+SCRIPTS = [
+    *("start", "distributions", "effects", "sets", "text", "counts", "lottery"),
+    *("page", "bars", "piles", "story", "dials", "experiment", "calculator", "rounds"),
+]
+LIVE_MARK = '<div class="slate-live"'
 
 NAMES = {"wald": "Wald", "far": "FAR", "two_stage": "Two-stage", "guarded": "Guarded"}
 # The least and the most that each dial allows. With no events, the outcome is a score.
@@ -39,6 +52,8 @@ PRESETS = {
     "rare": _USUAL | {"n": 500, "treated_share": 0.8, "events": 6},
 }
 _DRAWS, _SHOWN = 2000, 30
+
+_ROLES = ["assigned", "received", "outcome"]
 
 
 def live_experiment(
@@ -72,7 +87,7 @@ def live_experiment(
 def offer(kind: str, given: dict[str, Any]) -> None:
     """Let the script of this `kind` draw what it is `given`, in place of the next figure."""
     data = escape(json.dumps(given, separators=(",", ":"), allow_nan=False))
-    mark = f'<div class="slate-live" data-kind="{kind}" data-given="{data}"></div>'
+    mark = f'{LIVE_MARK} data-kind="{kind}" data-given="{data}"></div>'
     publish({"text/markdown": mark})
 
 
@@ -124,3 +139,90 @@ def _still(
     key = "Dashed: the truth. Thick: a miss. Arrow: an infinite end. Lengths are medians"
     figure.supxlabel(f"{setting}.\n{key}.", size=9)
     return figure, f"Piles of confidence sets for {setting}. {' '.join(results)}"
+
+
+def pile(ax: "Axes", fits: pd.DataFrame, method: str, truth: float) -> None:
+    """Draw a method's set for each row of ``replicate(sets=True)``, from the top.
+
+    A miss is thick and black, and an arrow marks an infinite end. The scale is Wald's.
+    """
+    farthest = np.array([abs(np.ravel(found.intervals) - truth).max() for found in fits.wald])
+    finite = farthest[np.isfinite(farthest) & (farthest > 0)]
+    reach = 2 * np.median(finite) if finite.size else 1
+    edges = truth - reach, truth + reach
+    pieces = [
+        (row, *piece, truth in found)
+        for row, found in enumerate(fits[method], start=1)
+        for piece in found.intervals
+    ]
+    table = np.reshape(pieces, (-1, 4))  # every set may be empty
+    rows, low, high, covers = table.T
+    colors = np.where(covers, f"{COLORS[method]}a0", "black")
+    ax.hlines(rows, low.clip(*edges), high.clip(*edges), [*colors], lw=np.where(covers, 1.2, 2.6))
+    for ends, edge, arrow in zip((low, high), edges, "<>", strict=True):
+        endless = np.isinf(ends)
+        place = np.full(endless.sum(), edge)
+        ax.scatter(place, rows[endless], 9, colors[endless], marker=arrow, clip_on=False)
+    ax.axvline(truth, color="black", lw=1, ls="--")
+    ax.set(xlim=edges, ylim=(len(fits) + 0.9, 0.1))
+    ax.locator_params("x", nbins=4)
+    ax.tick_params(labelsize=9)
+    ax.spines["left"].set_visible(False)
+
+
+def live_calculator(trial: pd.DataFrame, caption: str, *, label: str) -> None:
+    """Show a calculator that starts at the counts of `trial`, above its caption.
+
+    The trial has the columns `assigned`, `received` and `outcome`, each of 0s and 1s.
+    """
+    import matplotlib.pyplot as plt
+
+    fit = late(trial, assigned="assigned", received="received", outcome="outcome")
+    counts = np.zeros((2, 2, 2), dtype=int)
+    np.add.at(counts, tuple(trial[_ROLES].to_numpy().T), 1)
+    levels = {name: fit.to_dict()[name] for name in ("alpha", "gamma", "p_plus")}
+    offer("calculator", {"counts": counts.tolist(), "levels": levels, "handful": HANDFUL})
+
+    figure, (above, below) = plt.subplots(2, figsize=(5.6, 3.7), height_ratios=(1, 1.1))
+    rows = [
+        [f"{arm} arm, {received}", *map(str, counts[z, w, ::-1])]
+        for z, arm in ((1, "Treatment"), (0, "Control"))
+        for w, received in ((1, "treated"), (0, "untreated"))
+    ]
+    above.table(
+        [["", "Outcome 1", "Outcome 0"], *rows],
+        colWidths=(2, 1, 1),
+        edges="horizontal",
+        bbox=(0, 0, 1, 1),  # type: ignore[arg-type]
+    )
+    above.set_axis_off()
+    fit.plot(below)
+    alt = (
+        f"Eight counts. The estimate is {fit.estimate:.3f}, and the guarded set {fit.guarded:.3f}."
+    )
+    show(figure, caption, alt, label=label)
+
+
+def live_rounds(rounds: Sequence[pd.DataFrame], start: int | None = None) -> None:
+    """Let each student look up their own sets, in place of the next figure.
+
+    A round is a table from ``replicate(sets=True)``, with a row for each student. The page
+    gets only what a student would write on the board. It gets no column on coverage, and
+    no arm's mean: the totals of two students' outcomes differ by a multiple of the effect.
+    The page opens with the number `start`, if there is one.
+    """
+    by_round = [[_on_the_board(fit) for fit in fits.itertuples()] for fits in rounds]
+    offer("rounds", {"students": list(zip(*by_round, strict=True)), "start": start})
+
+
+def _on_the_board(fit: Any) -> dict[str, Any]:
+    def number(value: float) -> float | None:
+        return round(value, 6) + 0.0 if math.isfinite(value) else None
+
+    return {
+        "estimate": number(fit.estimate),
+        "compliance": number(fit.compliance),
+        "strong": bool(fit.strong),
+        "wald": [list(map(number, piece)) for piece in fit.wald.intervals],
+        "far": [list(map(number, piece)) for piece in fit.far.intervals],
+    }

@@ -16,9 +16,9 @@ from sphinx.application import Sphinx
 from sphinx.transforms import SphinxTransform
 from sphinx.util.logging import getLogger
 
+from slate.book.live import LIVE_MARK, SCRIPTS
 from slate.book.numbering import Numbering
 from slate.publishing.cell_tags import for_page
-from slate.publishing.live_scripts import link_live_files
 
 _OPENING = re.compile(
     r'<(?P<tag>blockquote|details)(?: class="(?P<classes>[\w -]+)")?>'
@@ -30,7 +30,7 @@ _log = getLogger(__name__)
 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("source-read", _number)
-    app.connect("html-page-context", link_live_files)
+    app.connect("html-page-context", _link_live_files)
     app.connect("html-page-context", _mend_theme, priority=900)  # after the theme
     app.add_transform(Apparatus)
     return {"parallel_read_safe": True}
@@ -53,6 +53,14 @@ def _number(app: Sphinx, page: str, source: list[str]) -> None:
         numbering.number_cells(notebook["cells"], file.name)
         cells = [cell | {"id": str(i)} for i, cell in enumerate(for_page(notebook["cells"]))]
         source[0] = json.dumps(notebook | {"cells": cells})
+
+
+def _link_live_files(app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any) -> None:
+    """Give the scripts of the live figures only to the pages that have one."""
+    if LIVE_MARK in context.get("body", ""):
+        app.add_css_file("live/live.css")
+        for name in SCRIPTS:
+            app.add_js_file(f"live/{name}.js", loading_method="defer")
 
 
 def _mend_theme(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:

@@ -14,9 +14,9 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 from slate.book.bibliography import reference_list, works
+from slate.book.live import LIVE_MARK, SCRIPTS
 from slate.book.numbering import Cell, prose
 from slate.publishing.cell_tags import for_page, markdown_cell, tags
-from slate.publishing.live_scripts import live_files_inline
 
 # The page may hold a private data set's results, so it is not allowed to contact anyone.
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
@@ -65,8 +65,14 @@ def single_page(cells: list[Cell], title: str, root: Path) -> str:
         style="\n".join(styles),
         article=_LINK.sub(within_the_page, article),
         scripts="".join(f"<script>{script}</script>" for script in scripts),
-        live=live_files_inline(article, root),
+        live=_live_files(static / "live") if LIVE_MARK in article else "",
     )
+
+
+def _live_files(folder: Path) -> str:
+    """The style and the scripts of the live figures, as HTML."""
+    files = [("style", "live.css"), *(("script", f"{name}.js") for name in SCRIPTS)]
+    return "".join(f"<{tag}>{(folder / name).read_text('utf-8')}</{tag}>" for tag, name in files)
 
 
 def _references(text: str, root: Path) -> str:

@@ -17,10 +17,9 @@ import slate
 from slate.analysis.facts import HANDFUL
 from slate.beyond.guarded import Guard, guarded_pvalue, guarded_set
 from slate.book import COLORS
-from slate.book.live import LIMITS, PRESETS, live_population
+from slate.book.live import LIMITS, PRESETS, SCRIPTS, live_population
 from slate.method.effects import Covariance, Effects
 from slate.numerics.confidence_set import as_set
-from slate.publishing.live_scripts import SCRIPTS
 from slate.sources import CHAPTERS
 
 pytestmark = NEEDS_CHROMIUM
