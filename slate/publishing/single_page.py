@@ -65,12 +65,13 @@ def single_page(cells: list[Cell], title: str, root: Path) -> str:
         style="\n".join(styles),
         article=_LINK.sub(within_the_page, article),
         scripts="".join(f"<script>{script}</script>" for script in scripts),
-        live=_live_files(static / "live") if LIVE_MARK in article else "",
+        live=live_files(root) if LIVE_MARK in article else "",
     )
 
 
-def _live_files(folder: Path) -> str:
+def live_files(root: Path) -> str:
     """The style and the scripts of the live figures, as HTML."""
+    folder = root / "chapters" / "_static" / "live"
     files = [("style", "live.css"), *(("script", f"{name}.js") for name in SCRIPTS)]
     return "".join(f"<{tag}>{(folder / name).read_text('utf-8')}</{tag}>" for tag, name in files)
 

@@ -9,7 +9,7 @@ from measure import duration
 from playwright.sync_api import sync_playwright
 
 from slate.book.live import LIMITS, NAMES, PRESETS
-from slate.publishing.live_scripts import live_files_inline
+from slate.publishing.single_page import live_files
 from slate.sources import ROOT
 
 LIMIT = 0.1  # seconds
@@ -27,7 +27,7 @@ def page_for(n):
     given = {"sets": [*NAMES], "start": PRESETS["some"] | {"n": n}, "levels": levels}
     data = escape(json.dumps(given | {"limits": LIMITS, "presets": PRESETS}))
     article = f'<div class="slate-live" data-kind="experiment" data-given="{data}"></div><img>'
-    return f"<!DOCTYPE html>{article}{live_files_inline(article, ROOT)}"
+    return f"<!DOCTYPE html>{article}{live_files(ROOT)}"
 
 
 def rows(rounds=15):

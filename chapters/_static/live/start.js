@@ -1,5 +1,5 @@
 // Puts each live figure in place of its still. These are classic scripts, since a page opened
-// from a file cannot load modules. slate/publishing/live_scripts.py has their order.
+// from a file cannot load modules. slate/book/live.py has their order.
 "use strict";
 
 globalThis.Slate = { kinds: {} };
