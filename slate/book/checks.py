@@ -17,7 +17,7 @@ SOLUTION_MARK = "# The book's solution"
 
 class Case(NamedTuple):
     what: str
-    fault: str = ""  # empty if the answer is right
+    mismatch: str = ""  # empty if the answer is right
     hint: str = ""
     is_blank: bool = False
     is_the_books: bool = False
@@ -37,15 +37,18 @@ def case(
     try:
         got = answer()
     except NotImplementedError:
-        got = None
+        mismatch = f"Expected {_shown(expected)}, but your code still raises NotImplementedError."
+        return Case(what, mismatch, hint, is_blank=True)
     except Exception as error:  # noqa: BLE001 (a student may cause any)
-        fault = f"but your code stopped with {type(error).__name__}: {error}"
-        return Case(what, f"Expected {_shown(expected)}, {fault}", hint)
+        cause = f"{type(error).__name__}: {error}"
+        return Case(what, f"Expected {_shown(expected)}, but your code stopped with {cause}", hint)
     if _agree(got, expected, within):
         return Case(what)
     margin = f" (within {within:g})" if within else ""
-    fault = f"Expected {_shown(expected)}{margin}, and got {_shown(got)}."
-    return Case(what, fault, hint, is_blank=got is None)
+    mismatch = f"Expected {_shown(expected)}{margin}, and got {_shown(got)}."
+    if got is None:
+        mismatch += " Does your function end with `return`?"
+    return Case(what, mismatch, hint)
 
 
 def check(first: Case, *others: Case) -> None:
@@ -72,11 +75,11 @@ def check(first: Case, *others: Case) -> None:
     elif all(found.is_blank for found in cases):
         print("Not answered yet. Complete the cell above, run it, and run this one.")
     else:
-        print("Not right yet." if any(found.fault for found in cases) else "Right!")
+        print("Not right yet." if any(found.mismatch for found in cases) else "Right!")
         for found in cases:
-            print("✗" if found.fault else "✓", " ".join(found.what.split()))
-            if found.fault:
-                print(f"  {found.fault}")
+            print("✗" if found.mismatch else "✓", " ".join(found.what.split()))
+            if found.mismatch:
+                print(f"  {found.mismatch}")
             if found.hint:
                 print("  Hint:", *found.hint.split())
 

@@ -57,6 +57,16 @@ def test_an_error_is_reported_and_a_blank_is_not_called_wrong(verdict):
     said = verdict(case("a set", lambda: 1 / 0, RAYS, hint="Mind the zero."))
     assert "Expected (-∞, -1] ∪ [2, ∞), but your code stopped with ZeroDivisionError" in said
     assert "Hint: Mind the zero." in said
-    blanks = case("a", lambda: starter().late, 1), case("b", lambda: None, 1)
+    blanks = case("a", lambda: starter().late, 1), case("b", starter, None)
     assert verdict(*blanks).startswith("Not answered yet")
-    assert verdict(*blanks, case("c", lambda: 1, 1)).startswith("Not right yet")
+    said = verdict(*blanks, case("c", lambda: 1, 1))
+    assert said.startswith("Not right yet") and "still raises NotImplementedError" in said
+
+
+def test_a_function_that_forgets_to_return_is_told_so(verdict):
+    def double(x):
+        x *= 2
+
+    said = verdict(case("twice 3", lambda: double(3), 6))
+    assert said.startswith("Not right yet")
+    assert "got None. Does your function end with `return`?" in said

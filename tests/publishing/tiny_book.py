@@ -143,7 +143,7 @@ def write_book(root):
         new_markdown_cell(EXERCISE),
         *(tagged(cell, "solution") for cell in solution),
         new_markdown_cell(CODE_EXERCISE),
-        tagged(new_code_cell("def double(x): ..."), "starter"),
+        tagged(new_code_cell("def double(x): raise NotImplementedError"), "starter"),
         tagged(new_code_cell(CHECK), "answer-check"),
         tagged(new_code_cell(SOLUTION), "solution"),
     ]
