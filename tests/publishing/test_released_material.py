@@ -1,7 +1,9 @@
 """What readers saved from a release: notebooks, parameter files, editions and settings.
 
 `released/` was written by release 617bed2: its first chapter without the outputs, and the
-record of an edition made from `class.yml`. Never write them again.
+record of an edition made from `class.yml`. `released/dc52291` has the same from that release, with
+its third chapter, and `uses.json`: what the code of its notebooks links to, lists and imports.
+Never write them again.
 """
 
 import json
@@ -9,14 +11,18 @@ import re
 import shutil
 import subprocess
 import sys
+import tomllib
+from operator import attrgetter
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import nbformat
 import pandas as pd
 import pytest
+import yaml
 
 from slate import book
+from slate.book.live import PRESETS
 from slate.cli import main
 from slate.publishing.catalog import chapters
 from slate.publishing.parameters import by_chapter, read_parameters
@@ -31,6 +37,7 @@ LISTED = """already_spent difference_in_means far_set first_stage_statistic firs
 invert_test mahalanobis pool regress rerandomized_effects robust_covariance small_block_weights
 smallest_r2 truncated_density vtf_curve vtf_statistic wald_estimate wald_interval wald_std_error"""
 METHODS = "wald far two_stage vtf tf direct f10 randomization neutral"
+USES = json.loads((RELEASED / "dc52291/uses.json").read_text())
 CLASS_FILE = "alpha: 0.1   # for every chapter\nwald:\n  alpha: 0.2\n"
 
 
@@ -61,22 +68,39 @@ def test_a_released_class_file_means_what_it_did(tmp_path):
     assert (plan["wald"], plan["far"], plan["sample_late"]) == ({"alpha": 0.2}, {"alpha": 0.1}, {})
 
 
-def test_a_released_file_for_every_chapter_gives_the_values_that_it_did():
-    plan = by_chapter(read_parameters(RELEASED / "class.yml"), chapters(ROOT))
-    for name, values in json.loads((RELEASED / "slate-edition.json").read_text()).items():
+@pytest.mark.parametrize("folder", [RELEASED, RELEASED / "dc52291"], ids=["617bed2", "dc52291"])
+def test_a_released_file_for_every_chapter_gives_the_values_that_it_did(folder):
+    plan = by_chapter(read_parameters(folder / "class.yml"), chapters(ROOT))
+    for name, values in json.loads((folder / "slate-edition.json").read_text()).items():
         assert repr(plan[name]) == repr(values)
 
 
+def test_all_that_released_notebooks_take_from_the_book_is_there():
+    from slate.book import paper_tables, voters  # noqa: F401
+
+    assert len(attrgetter(*USES["imports"])(book)) > 30
+    assert set(USES["presets"]) <= set(PRESETS)
+
+
 def test_a_released_notebook_still_reads_when_its_labels_and_listings_have_gone(shown):
-    for address in LINKS.split():
+    for address in (*LINKS.split(), *USES["links"]):
         book.say(f"[]({address})")
         assert re.fullmatch(r"\[[^\]]+\]\(.+\)", shown.pop())
-    for name in LISTED.split():
+    for name in (*LISTED.split(), *USES["listings"]):
         book.source(name)
         assert name in shown.pop()
     book.table(pd.DataFrame({"set": ["FAR"]}), "Which to report.", label="table-which-set")
     assert re.match(r'<b id="table-which-set">Table[ \d.]*</b>\. Which to report', shown.pop())
-    assert all(book.line(name)["color"] == book.COLORS[name] for name in METHODS.split())
+    for name in (*METHODS.split(), *USES["methods"]):
+        assert book.line(name)["color"] == book.COLORS[name]
+
+
+@pytest.mark.slow
+def test_a_downloaded_notebook_of_dc52291_runs_with_its_own_assertions(root):
+    shutil.copyfile(RELEASED / "dc52291/far.json", root / "chapters/second.ipynb")
+    assert main(["run", "second", "-p", "draws", "100"]) == 0
+    page = Path("second.html").read_text(encoding="utf-8")
+    assert "Solution to Exercise 2.1" in page and 'class="slate-live"' in page
 
 
 @pytest.mark.slow
@@ -97,3 +121,8 @@ def test_a_released_notebook_with_its_check_after_its_solution_is_run_and_handed
 def test_the_released_command_for_recording_works():
     command = [sys.executable, "-m", "slate.book.record", "--help"]
     assert "--numbers" in subprocess.check_output(command, text=True)
+
+
+def test_the_citation_names_the_version_of_the_package():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == project["version"]
