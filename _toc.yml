@@ -37,9 +37,11 @@ parts:
       - file: chapters/glossary.md
       - file: chapters/paper.md
       - file: chapters/paper_tables.ipynb
+      - file: chapters/references.md
+  - caption: Software manual
+    chapters:
       - file: chapters/api.md
       - file: chapters/command_line.md
       - file: chapters/book_commands.md
       - file: chapters/performance.md
       - file: chapters/architecture.md
-      - file: chapters/references.md

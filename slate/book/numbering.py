@@ -21,6 +21,7 @@ from slate.sources import ROOT, pages
 
 Cell = dict[str, Any]
 
+REFERENCES = "references.md"
 HEADING_NUMBER = r"(?:\d+|[A-Z])\.\d* "
 _CODE = re.compile(r"^(`{3,}).*?^\1|`[^`\n]+`", re.MULTILINE | re.DOTALL)
 _ANCHOR = r'<a id="(?P<anchor>[\w-]+)"></a>'
@@ -117,7 +118,7 @@ class Numbering:
             if target.number and re.fullmatch(_FILLED_IN, text):
                 text = target.name
         elif label and label in self.works:
-            target = Target("references.md")
+            target = Target(REFERENCES)
             # Within brackets, as in "(Lin, 2013; Ding, 2023)", the year has none of its own.
             before = link.string[: link.start()]
             bracketed = re.search(r"\((?:\[[^\]]*\]\([^)]*\);\s+)*$", before)
@@ -170,14 +171,13 @@ def installed() -> Numbering:
 
 
 def _page_numbers(root: Path) -> Iterator[tuple[Path, tuple[str, str]]]:
-    numbers, letters = count(1), iter(ascii_uppercase)
+    """Each page's kind and number. Pages are lettered from the part "Appendices" to the end."""
+    kind, numbers = "Chapter", map(str, count(1))
     for place, (path, part) in enumerate(pages(root).items()):
-        if place == 0:
-            yield path, ("", "")
-        elif part == "Appendices":
-            yield path, ("Appendix", next(letters))
-        else:
-            yield path, ("Chapter", str(next(numbers)))
+        if part == "Appendices" and kind == "Chapter":
+            kind, numbers = "Appendix", map(str, ascii_uppercase)
+        is_numbered = place > 0 and path.name != REFERENCES
+        yield path, (kind, next(numbers) if is_numbered else "")
 
 
 def _labels(path: Path) -> Iterator[tuple[str, str]]:
@@ -194,7 +194,7 @@ def _labels(path: Path) -> Iterator[tuple[str, str]]:
                 yield found["label"], found["kind"]
             elif not found["anchor"]:
                 yield found["section"] or "", "Section"
-            elif path.name != "references.md":  # whose anchors are the bibliography's keys
+            elif path.name != REFERENCES:  # whose anchors are the bibliography's keys
                 yield found["anchor"], "Equation" if found["anchor"].startswith("eq-") else ""
 
 

@@ -100,12 +100,13 @@ class Print(SphinxPostTransform):
         listed = {path.stem: (part, targets[path.name]) for path, part in pages(root).items()}
         for file in files:
             part, (_, kind, number) = listed[Path(file["docname"]).name]
-            # An edition may skip chapters.
-            place = ord(number) - ord("A") if kind == "Appendix" else int(number) - 1
-            file.insert(0, _tex(rf"\setcounter{{chapter}}{{{place}}}"))
+            file.insert(0, _tex(rf"\setcounter{{secnumdepth}}{{{1 if number else -1}}}"))
+            if number:  # an edition may skip chapters
+                place = ord(number) - ord("A") if kind == "Appendix" else int(number) - 1
+                file.insert(0, _tex(rf"\setcounter{{chapter}}{{{place}}}"))
             if part != previous:
-                start = r"\slateappendices" if kind == "Appendix" else rf"\slatepart{{{part}}}"
-                file.insert(0, _tex(start))
+                command = r"\slateappendices" if kind == "Appendix" else r"\slatepart"
+                file.insert(0, _tex(f"{command}{{{part}}}"))
             previous = part
 
     def _solutions(self, files: list[addnodes.start_of_file]) -> None:

@@ -126,7 +126,8 @@ def test_a_pdf_of_chosen_chapters_keeps_the_whole_books_numbers(root, tmp_path, 
     assert main(["pdf", "second", "-o", "book.pdf"]) == 0
     assert capsys.readouterr().err == ""
     text = pdf_text(tmp_path / "book.pdf")
-    assert "Chapter 2 Another chapter By Theorem 1.1" in text and "Chapter 5 References" in text
+    assert "Chapter 2 Another chapter By Theorem 1.1" in text and "Chapter 3 Notation" in text
+    assert "References Kolesár" in text and not re.search(r"Chapter \d References", text)
     assert "The Wald interval" not in text
 
 
@@ -155,7 +156,7 @@ def test_a_handout_has_its_chapters_parameters_and_room_for_answers(root, tmp_pa
     assert listed == [
         ("1. The Wald interval", "wald.ipynb"),
         ("3. Notation", "notation.md"),
-        ("5. References", "references.md"),
+        ("References", "references.md"),
     ]
     assert all((folder / name).exists() for _, name in listed)
     cells = nbformat.read(folder / "wald.ipynb", 4).cells
@@ -164,7 +165,7 @@ def test_a_handout_has_its_chapters_parameters_and_room_for_answers(root, tmp_pa
     assert "level 0.75" in cells[3].outputs[0].text
     _, blank, _, starter, check = cells[-5:]
     assert (blank.cell_type, blank.source) == ("markdown", "*Your answer*")
-    assert (starter.source, check.source) == ("def double(x): ...", CHECK)
+    assert (starter.source, check.source) == ("def double(x): raise NotImplementedError", CHECK)
     assert check.outputs[0].text.startswith("Not answered yet")
 
 

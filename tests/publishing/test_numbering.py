@@ -53,6 +53,14 @@ def test_moving_a_chapter_renumbers_a_numbered_text(root):
     assert "1.1" not in text
 
 
+def test_the_manual_has_its_own_part_and_keeps_its_letters():
+    parts = {}
+    for path, part in pages(ROOT).items():
+        parts.setdefault(part, []).append(installed().targets[path.name].number)
+    assert parts["Appendices"] == ["A", "B", "C", "D", ""]
+    assert parts["Software manual"] == ["E", "F", "G", "H", "I"]
+
+
 def test_references_are_complete_entries(root):
     page = (root / "chapters/references.md").read_text()
     assert Numbering(root).number_page(page, "references.md").split("\n\n")[2:] == [
