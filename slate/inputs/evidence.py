@@ -30,7 +30,8 @@ def describe(name: str, values: pd.Series, form: str) -> str:
     elif form.startswith(("numbers", "percentages")):
         found = f"{form} from {present.min():zg} to {present.max():zg}"
     else:
-        found = f"{form}; 1 in {counted(int(present.sum()), 'row')}"
+        ones = int(present.sum())
+        found = f"{form} ({counted(ones, 'one')}, {counted(len(present) - ones, 'zero')})"
     gaps = len(values) - len(present)
     return f"{name!r}: {found}; {f'{gaps:,}' if gaps else 'none'} missing"
 

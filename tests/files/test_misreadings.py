@@ -296,8 +296,8 @@ def test_each_column_is_described_and_keeps_its_label(tmp_path):
     assert trial.labels == {"y": "Score"}
     assert trial.reading == (
         "'y': numbers from 1 to 13; 1 missing",
-        "'w': 0 and 1; 1 in 6 rows; none missing",
-        "'z': 0 and 1; 1 in 7 rows; none missing",
+        "'w': 0 and 1 (6 ones, 7 zeros); none missing",
+        "'z': 0 and 1 (7 ones, 6 zeros); none missing",
         "'b': 2 labels ('north', 'south'); none missing",
     )
 
