@@ -3,7 +3,7 @@ from tempfile import TemporaryDirectory, mkdtemp
 import pytest
 from jupyter_client.manager import KernelManager
 
-from slate.publishing.execution import private_transport
+from slate.publishing.rerun import private_transport
 
 
 def pytest_configure(config):

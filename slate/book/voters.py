@@ -48,9 +48,9 @@ def read_rows(path: str | Path) -> pd.DataFrame:
     if rows.empty:
         raise InputError(f"{path.name} has nobody in {listing(CITIES)}. {_ADVICE}")
     numbers = rows[_NUMBERS].apply(pd.to_numeric, errors="coerce")
-    if flawed := [name for name in _NUMBERS if (numbers[name] % 1 != 0).any()]:
+    if invalid := [name for name in _NUMBERS if (numbers[name] % 1 != 0).any()]:
         raise InputError(
-            f"{path.name} has values of {listing(flawed)} that are missing or are not whole "
+            f"{path.name} has values of {listing(invalid)} that are missing or are not whole "
             f"numbers. {_ADVICE}"
         )
     return rows[["city"]].join(numbers.astype(int)).reset_index(drop=True)

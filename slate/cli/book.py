@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from slate.cli.terminal import show
-from slate.errors import InputError
+from slate.errors import InputError, counted
 from slate.publishing.catalog import chapters, find_chapter
 from slate.sources import ROOT
 
@@ -131,31 +131,31 @@ def preview(options: Namespace) -> None:
 def students(options: Namespace) -> None:
     from slate.publishing.handout import write_handout
 
-    plan = _plan(options)
-    write_handout(options.folder, plan, ROOT)
-    show(f"Wrote {len(plan)} notebook{'s' * (len(plan) != 1)} to {options.folder}")
+    chosen = _chosen_chapters(options)
+    write_handout(options.folder, chosen, ROOT)
+    show(f"Wrote {counted(len(chosen), 'notebook')} to {options.folder}")
 
 
 @_book_extra()
 def answers(options: Namespace) -> None:
-    from slate.publishing.answer_key import write_answer_key
+    from slate.publishing.for_lecturers import write_answer_key
 
-    write_answer_key(options.output, _plan(options), ROOT)
+    write_answer_key(options.output, _chosen_chapters(options), ROOT)
     show(f"Wrote {options.output}")
 
 
 @_book_extra()
 def figures(options: Namespace) -> None:
-    from slate.publishing.slides import write_figures
+    from slate.publishing.for_lecturers import write_figures
 
-    count = write_figures(options.folder, _plan(options), ROOT)
-    show(f"Wrote {count} figure{'s' * (count != 1)} to {options.folder}")
+    count = write_figures(options.folder, _chosen_chapters(options), ROOT)
+    show(f"Wrote {counted(count, 'figure')} to {options.folder}")
 
 
 def _edition(options: Namespace) -> dict[str, Any]:
     """The arguments of a site or a PDF. The file of parameters may come first, without -f."""
+    from slate.publishing.edition import with_companions
     from slate.publishing.parameters import read_parameters
-    from slate.publishing.selection import with_companions
     from slate.publishing.solutions import LECTURERS_GUIDE
 
     file, names = options.file, options.names
@@ -175,11 +175,11 @@ def _edition(options: Namespace) -> dict[str, Any]:
     }
 
 
-def _plan(options: Namespace) -> dict[str, dict[str, Any]]:
-    """The chosen chapters in reading order, each with its share of the class's parameters."""
+def _chosen_chapters(options: Namespace) -> dict[str, dict[str, Any]]:
+    """The chosen chapters in reading order, each with the class's parameters for it."""
     from slate.publishing.parameters import by_chapter, read_parameters
 
     book = chapters(ROOT)
     chosen = {find_chapter(name, book).name for name in options.names or book}
-    plan = by_chapter(read_parameters(options.file) if options.file else {}, book)
-    return {name: values for name, values in plan.items() if name in chosen}
+    by_name = by_chapter(read_parameters(options.file) if options.file else {}, book)
+    return {name: values for name, values in by_name.items() if name in chosen}

@@ -31,8 +31,8 @@ def for_page(cells: list[Cell]) -> list[Cell]:
     for is_solution, group in groupby(cells, lambda cell: "solution" in tags(cell)):
         run = list(group)
         if is_solution:
-            *_, exercise = None, *EXERCISE.finditer(prose(laid_out))
-            title = f"Solution to {exercise['name']}" if exercise else "Solution"
+            exercises = list(EXERCISE.finditer(prose(laid_out)))
+            title = f"Solution to {exercises[-1]['name']}" if exercises else "Solution"
             start = markdown_cell(f'<details class="solution"><summary>{title}</summary>')
             run = [start, *run, markdown_cell("</details>")]
         laid_out += [cell for cell in run if "answer" not in tags(cell)]

@@ -31,8 +31,8 @@ _log = getLogger(__name__)
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("source-read", _number)
     app.connect("html-page-context", _link_live_files)
-    app.connect("html-page-context", _mend_theme, priority=900)  # after the theme
-    app.add_transform(Apparatus)
+    app.connect("html-page-context", _adjust_theme, priority=900)  # after the theme
+    app.add_transform(TagsToNodes)
     return {"parallel_read_safe": True}
 
 
@@ -63,7 +63,7 @@ def _link_live_files(app: Sphinx, page: str, _: str, context: dict[str, Any], __
             app.add_js_file(f"live/{name}.js", loading_method="defer")
 
 
-def _mend_theme(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
+def _adjust_theme(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
     # Jupyter Book adds Thebe, which the book does not use, twice over, and the browser objects.
     context["script_files"][:] = [
         script
@@ -78,7 +78,9 @@ def _mend_theme(app: Sphinx, page: str, template: str, context: dict[str, Any], 
     )
 
 
-class Apparatus(SphinxTransform):
+class TagsToNodes(SphinxTransform):
+    """Replace the HTML tags of labels, boxes and folds by the nodes that Sphinx has for them."""
+
     default_priority = 100  # before docutils and MyST look at targets and links
 
     def apply(self, **_: Any) -> None:

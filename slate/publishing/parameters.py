@@ -12,7 +12,7 @@ from slate.errors import InputError, suggestion
 from slate.publishing.catalog import Chapter, find_chapter
 
 # The values of parameters, by the name of the chapter.
-Plan = Mapping[str, Mapping[str, Any]]
+ChapterValues = Mapping[str, Mapping[str, Any]]
 
 _TRUTH = {"true": True, "false": False}
 _ANSWERS = _TRUTH | {"yes": True, "no": False, "1": True, "0": False}
@@ -54,7 +54,7 @@ def read_parameters(path: Path) -> dict[str, Any]:
 
 
 def by_chapter(values: Mapping[str, Any], book: dict[str, Chapter]) -> dict[str, dict[str, Any]]:
-    """Share out a class's parameters, and type them.
+    """Divide a class's parameters among the chapters, and give them their types.
 
     A top-level value goes to every chapter that has the parameter. A section named
     after a chapter goes to that chapter alone, and takes precedence.
@@ -68,11 +68,11 @@ def by_chapter(values: Mapping[str, Any], book: dict[str, Chapter]) -> dict[str,
         if name not in known:
             hint = suggestion(name, sorted(known))
             raise InputError(f"No chapter has a parameter {name!r}. {hint}")
-    plan = {}
+    by_name = {}
     for name, chapter in book.items():
         own = {key: value for key, value in shared.items() if key in chapter.parameters}
-        plan[name] = typed(own | dict(sections.get(name, {})), chapter)
-    return plan
+        by_name[name] = typed(own | dict(sections.get(name, {})), chapter)
+    return by_name
 
 
 def typed(values: Mapping[str, Any], chapter: Chapter) -> dict[str, Any]:

@@ -19,7 +19,7 @@ from nbformat import NotebookNode, from_dict
 
 from slate.book.numbering import installed
 from slate.errors import suggestion
-from slate.publishing.execution import ChapterError, execute
+from slate.publishing.rerun import ChapterError, execute
 from slate.publishing.saving import read_notebook, write_notebook, write_text
 from slate.sources import ROOT, pages
 

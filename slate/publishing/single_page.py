@@ -13,9 +13,8 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
-from slate.book.bibliography import reference_list, works
 from slate.book.live import LIVE_MARK, SCRIPTS
-from slate.book.numbering import Cell, prose
+from slate.book.numbering import Cell, prose, reference_list, works
 from slate.publishing.cell_tags import for_page, markdown_cell, tags
 
 # The page may hold a private data set's results, so it is not allowed to contact anyone.

@@ -1,4 +1,7 @@
-"""Take out of the book what only the lecturer should see."""
+"""Take out of the book what only the lecturer should see, and repair the links to what is gone."""
+
+import re
+from collections.abc import Collection
 
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
@@ -6,9 +9,12 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 from slate.book.numbering import edit_prose
 from slate.errors import InputError
 from slate.publishing.cell_tags import EXERCISE, tags
-from slate.publishing.links import drop_mentions
 
 LECTURERS_GUIDE = "teaching.md"
+
+_LINK = re.compile(r"\[([^\[\]]*)\]\((\w+\.(?:ipynb|md))(?:#[\w-]+)?\)")
+_ITEM = re.compile(r" *(?:[-*|]|\d+\.) ")
+_SENTENCE_END = re.compile(r"(?<=[.?!]) +(?=[A-Z\[])")
 
 
 def remove_solutions(notebook: NotebookNode, name: str) -> None:
@@ -47,3 +53,27 @@ def _blanks(kind: str, number: int) -> list[NotebookNode]:
     code = new_code_cell("# Your analysis", id=f"analysis-{number}", metadata={"tags": ["answer"]})
     text = new_markdown_cell("*Your answer*", id=f"answer-{number}", metadata={"tags": ["answer"]})
     return {"code": [], "analysis": [code, text]}.get(kind, [text])
+
+
+def linked_files(text: str) -> set[str]:
+    return {file for _, file in _LINK.findall(text)}
+
+
+def unlink(text: str, absent: Collection[str]) -> str:
+    """Keep only the words of the links to `absent` files."""
+    return _LINK.sub(lambda link: link[1] if link[2] in absent else link[0], text)
+
+
+def drop_mentions(text: str, file: str) -> str:
+    """Leave out each item of a list, row of a table and sentence that links to `file`."""
+
+    def without(block: str) -> str:
+        if file not in linked_files(block):
+            return block
+        sentences = [] if _ITEM.match(block) else _SENTENCE_END.split(" ".join(block.split()))
+        kept = " ".join(words for words in sentences if file not in linked_files(words))
+        return kept + block[len(block.rstrip()) :] if kept else ""
+
+    # A block is a paragraph or an item, with the lines that continue it.
+    blocks = re.split(rf"(?<=\n)(?=\n|{_ITEM.pattern})|(?<=\n\n)", text)
+    return "".join(map(without, blocks))

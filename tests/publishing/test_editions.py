@@ -10,7 +10,7 @@ from bs4 import BeautifulSoup
 from tiny_book import add_unlisted_files, contents, write_book
 
 from slate.cli import main
-from slate.publishing.links import drop_mentions
+from slate.publishing.solutions import drop_mentions
 
 pytestmark = pytest.mark.slow
 

@@ -17,7 +17,7 @@ from slate.book.numbering import prose
 from slate.cli import main
 from slate.publishing.catalog import chapters
 from slate.publishing.cell_tags import tags
-from slate.publishing.handout_wheel import pack
+from slate.publishing.handout import pack
 from slate.publishing.solutions import remove_solutions
 from slate.sources import ROOT
 

@@ -1,25 +1,28 @@
-"""Write the exercises and their solutions as one page, for the lecturer."""
+"""What a lecturer keeps: an answer key, and the figures as vector files for slides."""
 
+import shutil
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
+from slate.book.figures import VECTOR_FOLDER
 from slate.book.numbering import Numbering
 from slate.errors import InputError
 from slate.publishing.catalog import chapters
 from slate.publishing.cell_tags import EXERCISE, markdown_cell, tags
-from slate.publishing.parameters import Plan
+from slate.publishing.parameters import ChapterValues
 from slate.publishing.rerun import prepare
 from slate.publishing.saving import check_destination, write_text
 from slate.publishing.single_page import single_page
 
 
-def write_answer_key(output: Path, plan: Plan, root: Path) -> None:
-    """Write one web page of the exercises and solutions of the chapters in `plan`."""
+def write_answer_key(output: Path, chosen: ChapterValues, root: Path) -> None:
+    """Write one web page of the exercises and solutions of the chapters in `chosen`."""
     if output.suffix.lower() != ".html" or output.is_dir():
         raise InputError(f"The output {str(output)!r} must be a file ending in .html.")
     check_destination(output.parent, root)
     book, numbering = chapters(root), Numbering(root)
     cells = [markdown_cell("# Answer key")]
-    for name, parameters in plan.items():
+    for name, parameters in chosen.items():
         chapter = book[name]
         kept = [
             cell
@@ -35,3 +38,24 @@ def write_answer_key(output: Path, plan: Plan, root: Path) -> None:
     write_text(
         page.replace('<details class="solution">', '<details class="solution" open>'), output
     )
+
+
+def write_figures(destination: Path, chosen: ChapterValues, root: Path) -> int:
+    """Run the chapters in `chosen`, save their numbered figures as PDF and SVG, and count them."""
+    check_destination(destination, root)
+    book, numbering = chapters(root), Numbering(root)
+    with TemporaryDirectory(prefix="slate-") as scratch:
+        for name, parameters in chosen.items():
+            environment = {VECTOR_FOLDER: scratch}
+            prepare(
+                book[name],
+                parameters,
+                numbering,
+                solutions=False,
+                run=True,
+                environment=environment,
+            )
+        destination.mkdir(parents=True, exist_ok=True)
+        for file in Path(scratch).iterdir():
+            shutil.copyfile(file, destination / file.name)
+        return len(list(Path(scratch).glob("*.pdf")))
