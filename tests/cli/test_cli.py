@@ -65,7 +65,7 @@ def test_options_reach_the_library(analyze, trial, options, settings):
     assert (status, err) == (0, "")
     expected = slate.late(trial, **COLUMNS | settings).to_dict()
     found = json.loads(out)
-    assert found.pop("reading")[2] == "'z': 0 and 1; 1 in 60 rows; none missing"
+    assert found.pop("reading")[2] == "'z': 0 and 1 (60 ones, 60 zeros); none missing"
     assert found == expected | {"coding": [], "left_out": {}}
 
 

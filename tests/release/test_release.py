@@ -60,7 +60,7 @@ def assert_holds(released, current, where):
             assert_holds(one, other, where)
     elif isinstance(released, float):
         assert current == pytest.approx(released, rel=1e-8, nan_ok=True), where
-    elif not where.endswith("/notes"):
+    elif not where.endswith(("/notes", "/reading")):
         assert current == released, where
 
 
