@@ -4,7 +4,6 @@ A format's reader hands over cells and what the file declares about them, as a `
 What the cells mean is decided in `slate.inputs`.
 """
 
-from slate.files.selection import select_columns
-from slate.files.table_reading import read_table
+from slate.files.table_reading import read_table, select_columns
 
 __all__ = ["read_table", "select_columns"]

@@ -13,11 +13,9 @@ from typing import IO, Any
 
 from slate.errors import InputError, listing, option
 from slate.files import source
-from slate.files.decoding import as_utf8
-from slate.files.delimited import open_text
+from slate.files.delimited import as_utf8, open_text
 from slate.files.excel import open_workbook
-from slate.files.parquet import open_parquet
-from slate.files.r_data import open_r
+from slate.files.r_and_parquet import open_parquet, open_r
 from slate.files.source import Source, check_size, choose_table, in_memory, parsing
 from slate.files.stata_spss_sas import open_labelled, open_transport
 from slate.findings import Finding, Kind

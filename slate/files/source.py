@@ -1,20 +1,17 @@
 """What every format's reader hands over, and the limits and failures that they share."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from importlib import import_module
-from types import ModuleType
 from typing import Any
 
 import pandas as pd
 
 from slate.errors import InputError, listing, option, suggestion
 from slate.findings import Finding, Kind
-from slate.inputs.cells import label_key
-from slate.inputs.notation import mark_shown
-from slate.inputs.other_libraries import with_plain_categories
-from slate.inputs.raw import Origin, Raw
+from slate.inputs.cells import Origin, RawColumn, name_key
+from slate.inputs.columns import with_plain_categories
+from slate.inputs.numbers import mark_shown
 
 MAX_MEGABYTES = 200
 MAX_CELLS = 50_000_000
@@ -25,29 +22,27 @@ class Source:
     """A table as its file stores it. Columns are known by position, as names may repeat."""
 
     names: Sequence[Any]  # none, if the file holds no table
-    # read(positions, plain) gives those columns, indexed by the file's rows. Those that
-    # `plain` lists, each with its decimal mark, may come as floats if every cell is one.
-    read: Callable[[Sequence[int], Mapping[int, str]], Mapping[int, pd.Series]]
+    read: Callable[[Sequence[int]], Mapping[int, pd.Series]]  # columns, indexed by the file's rows
     origin: Origin = "typed file"
-    head: Mapping[int, Sequence[Any]] = field(default_factory=dict)  # of columns that have text
+    head: Mapping[int, Iterable[Any]] = field(
+        default_factory=dict
+    )  # the first cells of each column
     separator: str | None = None
     value_labels: Mapping[int, Mapping[Any, str]] = field(default_factory=dict)
     variable_labels: Mapping[int, str] = field(default_factory=dict)
-    faults: Mapping[int, str] = field(default_factory=dict)  # why a column cannot be used
+    unusable: Mapping[int, str] = field(default_factory=dict)  # why a column cannot be used
     findings: Sequence[Finding] = ()
 
-    def columns(
-        self, names: Mapping[int, Any], decimal: str | None, numeric: Collection[int] = ()
-    ) -> dict[int, Raw]:
-        """The columns at these positions. Those in `numeric` are not wanted as labels."""
-        shown = {position: mark_shown(cells) for position, cells in self.head.items()}
-        marks = {mark for mark in shown.values() if mark} | set("." * (self.separator == ","))
-        if not marks and self.separator == ";":  # as is usual where the decimal mark is a comma
+    def columns(self, names: Mapping[int, Any], decimal: str | None) -> dict[int, RawColumn]:
+        """The columns at these positions, under these names."""
+        marks = set(filter(None, map(mark_shown, self.head.values())))
+        if self.separator == ",":
+            marks.add(".")
+        elif self.separator == ";" and not marks:  # as is usual where the decimal mark is a comma
             marks = {".", ","}
-        plain = {p: m for p in numeric if (m := shown.get(p)) and decimal in (None, m)}
-        cells = self.read(sorted(names), plain)
+        cells = self.read(sorted(names))
         return {
-            position: Raw(
+            position: RawColumn(
                 f"column {name!r}",
                 cells[position].rename(name),
                 self.origin,
@@ -59,13 +54,13 @@ class Source:
         }
 
 
-NO_TABLE = Source([], lambda positions, plain: {})
+NO_TABLE = Source([], lambda positions: {})
 
 
 def in_memory(table: pd.DataFrame) -> Source:
     return Source(
         list(table.columns),
-        lambda positions, _: {p: with_plain_categories(table.iloc[:, p]) for p in positions},
+        lambda positions: {p: with_plain_categories(table.iloc[:, p]) for p in positions},
         "memory",
     )
 
@@ -76,7 +71,7 @@ def numbered(cells: Any) -> pd.Series:
 
 
 def matching_sheets(names: Collection[str], sheet: str | None) -> list[str]:
-    matches = [name for name in names if sheet is None or label_key(name) == label_key(sheet)]
+    matches = [name for name in names if sheet is None or name_key(name) == name_key(sheet)]
     if sheet is not None and not matches:
         raise InputError(f"The file has no sheet {sheet!r}. {suggestion(sheet, names)}")
     return matches
@@ -86,8 +81,8 @@ def choose_table(
     tables: Mapping[str, Source], wanted: Collection[str], findings: list[Finding]
 ) -> Source:
     """The first table that has the most of the `wanted` columns."""
-    keys = set(map(label_key, wanted))
-    found = {n: len(keys & set(map(label_key, t.names))) for n, t in tables.items() if t.names}
+    keys = set(map(name_key, wanted))
+    found = {n: len(keys & set(map(name_key, t.names))) for n, t in tables.items() if t.names}
     if not found:
         return NO_TABLE
     first, *others = (name for name in found if found[name] == max(found.values()))
@@ -130,13 +125,3 @@ def parsing(kind: str) -> Iterator[None]:
             f"The file is not a readable {kind}: it may be damaged, protected by a "
             "password or in another format. Save it again as CSV."
         ) from error
-
-
-def optional(module: str, kind: str) -> ModuleType:
-    try:
-        return import_module(module)
-    except ModuleNotFoundError:
-        package = module.partition(".")[0]
-        raise InputError(
-            f"Reading {kind} files needs {package}. Install it with: pip install {package}"
-        ) from None

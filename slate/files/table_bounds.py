@@ -8,7 +8,8 @@ from statistics import mode
 from typing import Any, NamedTuple
 
 from slate.findings import Finding, Kind
-from slate.inputs.cells import as_text, is_number, is_word, label_key
+from slate.inputs.cells import as_text, name_key
+from slate.inputs.numbers import is_number, is_word
 
 EDGE = 120  # the rows at each end that settle a table's bounds and show its decimal mark
 _HEADER_WITHIN = 50  # rows
@@ -30,13 +31,13 @@ def find_bounds(rows: Mapping[int, Sequence[Any]], wanted: Collection[str]) -> B
     """
     if len(rows) < 2:
         return None
-    width, keys = mode(map(len, reversed(list(rows.values())))), set(map(label_key, wanted))
+    width, keys = mode(map(len, reversed(list(rows.values())))), set(map(name_key, wanted))
 
     def header_score(line: int) -> tuple[bool, bool, float]:
         # Titles have fewer words than the header, or overflow; units have numbers.
         row = rows[line]
         words = list(filter(is_word, set(row[:width])))
-        has_names = keys <= set(map(label_key, set(row)))
+        has_names = keys <= set(map(name_key, set(row)))
         return has_names, not is_comment(row), len(words) - (len(row) > width) / 2
 
     lines = list(islice(rows, _HEADER_WITHIN))
@@ -123,7 +124,7 @@ def _drop_footer(body: dict[int, Sequence[Any]]) -> list[Finding]:
             break
         # A comma splits a sentence, but into fewer cells than a unit has.
         is_remark = not rest or (len(row) < width and len(first.split()) > 1 and len(rest) < 3)
-        is_total = _TOTAL.fullmatch(label_key(first)) and sum(first in r for r in body.values()) < 2
+        is_total = _TOTAL.fullmatch(name_key(first)) and sum(first in r for r in body.values()) < 2
         if not (is_remark or is_total):
             break
         findings.append(

@@ -12,7 +12,7 @@ from slate.analysis.result import LateResult
 from slate.designs.design import Design
 from slate.errors import InputError, counted, listing
 from slate.findings import Finding
-from slate.inputs.names import find_name
+from slate.inputs.roles import find_name
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

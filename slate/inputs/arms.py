@@ -9,11 +9,11 @@ import pandas as pd
 
 from slate.errors import InputError, listing, option
 from slate.findings import Finding, Kind
-from slate.inputs.cells import is_word, spelling_key, value_key
+from slate.inputs.cells import RawColumn, label_key, value_key
 from slate.inputs.coding import dose_hint
 from slate.inputs.labels import code_names, is_usual_way_round, meaning, meanings
-from slate.inputs.names import as_list, has_blank
-from slate.inputs.raw import Raw
+from slate.inputs.numbers import is_word
+from slate.inputs.roles import as_list, has_blank
 
 
 class Arms(NamedTuple):
@@ -28,8 +28,8 @@ class Arms(NamedTuple):
 class Levels:
     """The distinct values of a column, which a person names by label or by code."""
 
-    def __init__(self, raw: Raw, values: pd.Categorical) -> None:
-        self.column, self.index, self.values = raw.name, raw.cells.index, values
+    def __init__(self, raw: RawColumn, values: pd.Categorical) -> None:
+        self.column, self.index, self.values = raw.cells.name, raw.cells.index, values
         used = pd.unique(values.codes[values.codes >= 0])
         self.names = code_names(values.categories[used].tolist(), raw.value_labels)
 
@@ -37,7 +37,7 @@ class Levels:
         """The codes that have these labels, or else are these values."""
         found = []
         for value in values:
-            for key in (spelling_key, value_key):  # 5 finds 5.000 only if there is no 5
+            for key in (label_key, value_key):  # 5 finds 5.000 only if there is no 5
                 by_label = [code for code, name in self.names.items() if key(name) == key(value)]
                 if codes := by_label or [code for code in self.names if key(code) == key(value)]:
                     found += codes

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from slate.errors import InputError, listing, option
-from slate.inputs.cells import is_number
+from slate.inputs.cells import RawColumn
 from slate.inputs.columns import Column, complete_rows
-from slate.inputs.decision import read_column
 from slate.inputs.drawing import is_drawing
 from slate.inputs.labels import meanings
-from slate.inputs.raw import Raw
+from slate.inputs.numbers import is_number
+from slate.inputs.reading import read_column
 
 MOST_COVARIATES = 1000
 # A fit holds up to five copies of the covariates, and should stay under 4 GB.
@@ -26,7 +26,7 @@ def _levels(values: pd.Categorical) -> tuple[np.ndarray, list]:
 def as_numbers(column: Column) -> np.ndarray:
     if isinstance(column.values, np.ndarray):
         return column.values
-    raw = Raw(column.label, pd.Series(column.values), has_options=False)
+    raw = RawColumn(column.label, pd.Series(column.values), has_options=False)
     numbers = read_column(raw, "numbers").values
     complete_rows([column._replace(values=numbers)], drop=False)  # they may be infinite
     return numbers

@@ -1,4 +1,7 @@
-"""Find the user's columns, line them up, and deal with missing values."""
+"""Find the user's columns, line them up, and deal with missing values.
+
+The table may be of pandas, or of polars, Arrow or another library that narwhals knows.
+"""
 
 import math
 from collections.abc import Collection, Mapping
@@ -10,16 +13,15 @@ import pandas as pd
 from slate.errors import InputError, counted, listing, suggestion
 from slate.findings import Finding
 from slate.inputs import options
-from slate.inputs.decision import Want, read_column
+from slate.inputs.cells import RawColumn
 from slate.inputs.drawing import is_drawing, read_for_draw
-from slate.inputs.other_libraries import from_other_library, with_plain_categories
-from slate.inputs.raw import Raw
+from slate.inputs.reading import Use, read_column
 
 # Squares and products of numbers beyond this, or its inverse, leave a float's range.
 _LARGEST = 1e70
 _NAME = (str, int, float, np.generic)
 # What each role asks of its column. Any other is a covariate.
-WANTS: dict[str, Want] = {
+_USES: dict[str, Use] = {
     **dict.fromkeys(["outcome", "weights"], "numbers"),
     **dict.fromkeys(["assigned", "received"], "arms"),
     **dict.fromkeys(["blocks", "clusters"], "identifiers"),
@@ -55,7 +57,7 @@ def as_table(data: Any) -> pd.DataFrame | None:
             return pd.DataFrame(data)
         except ValueError as error:
             raise InputError(f"data is not a table: {error}.") from None
-    if (table := from_other_library(data)) is not None:
+    if (table := _from_other_library(data)) is not None:
         return table
     raise InputError(
         f"data is a {type(data).__name__}. Give a pandas or polars DataFrame or an Arrow table "
@@ -120,7 +122,7 @@ def _look_up(table: pd.DataFrame | None, role: str, name: Any) -> pd.Series:
 
 
 def _read(role: str, source: Any) -> list[Column]:
-    if (converted := from_other_library(source, series=True)) is not None:
+    if (converted := _from_other_library(source, series=True)) is not None:
         return [_read_series(role, series, None) for _, series in converted.items()]
     if isinstance(source, pd.DataFrame):
         return [_read_series(role, series, series.index) for _, series in source.items()]
@@ -133,7 +135,7 @@ def _read(role: str, source: Any) -> list[Column]:
     values = options.array(role, source)
     if values.ndim not in (1, 2):
         raise InputError(f"{role} has shape {values.shape}. Give one row per unit.")
-    if values.dtype.kind in "biuf" and WANTS.get(role) != "identifiers":
+    if values.dtype.kind in "biuf" and _USES.get(role) != "identifiers":
         return [Column(role, None, values.astype(float, copy=False))]
     if values.dtype.kind == "U":  # NumPy would spell a list's NaN as text
         values = np.asarray(source, dtype=object)
@@ -145,18 +147,19 @@ def _read(role: str, source: Any) -> list[Column]:
 def _read_series(role: str, series: pd.Series, rows: pd.Index | None) -> Column:
     series = with_plain_categories(series)
     column = Column(role, series.name, np.empty(0), rows)
-    want = WANTS.get(role.partition("[")[0], "either")
-    if want == "arms" and series.dtype.kind in "biuf":
-        want = "numbers"
-    raw = Raw(column.label, series, has_options=False)
+    use = _USES.get(role.partition("[")[0], "covariate")
+    if use == "arms" and series.dtype.kind in "biuf":
+        use = "numbers"
+    raw = RawColumn(column.label, series, has_options=False)
     if is_drawing.get():  # a population's covariate may yet serve as blocks, such as 1, 2 and 2b
-        values, _, findings, _ = read_for_draw(raw, want, is_balanced=role == "design covariate")
+        reading = read_for_draw(raw, use, is_balanced=role == "design covariate")
     else:
-        values, _, findings, _ = read_column(raw, want)
+        reading = read_column(raw, use)
+    values = reading.values
     is_labels = isinstance(values, pd.Categorical) and series.dtype != "category"
     if is_text := is_labels and values.categories.inferred_type == "string":
         values = values.reorder_categories(values.categories.sort_values())
-    return column._replace(values=values, is_text=is_text, findings=findings)
+    return column._replace(values=values, is_text=is_text, findings=reading.findings)
 
 
 def complete_rows(
@@ -216,3 +219,39 @@ def _missing(column: Column) -> np.ndarray | None:
 
 def keep_rows(column: Column, rows: np.ndarray | None) -> Column:
     return column if rows is None else column._replace(values=column.values[rows])
+
+
+def _from_other_library(data: Any, *, series: bool = False) -> pd.DataFrame | None:
+    """The table, or with `series` also a lone column, in pandas. None if it is neither."""
+    if isinstance(data, np.ndarray | pd.DataFrame | pd.Series | list | tuple):
+        return None
+    import narwhals.stable.v2 as nw
+
+    table = nw.from_native(data, pass_through=True, allow_series=True)
+    if isinstance(table, nw.LazyFrame):
+        table = table.collect()
+    elif series and isinstance(table, nw.Series):
+        return _in_pandas(table).to_frame(table.name or None)
+    if not isinstance(table, nw.DataFrame):
+        return None
+    return pd.DataFrame({name: _in_pandas(table[name]) for name in table.columns})
+
+
+def with_plain_categories(cells: pd.Series) -> pd.Series:
+    """A column that pandas keeps as an Arrow dictionary, as pandas' own categories."""
+    if hasattr(getattr(cells.dtype, "pyarrow_dtype", None), "index_type"):
+        return pd.Series(cells.tolist(), cells.index, "category", cells.name)
+    return cells
+
+
+def _in_pandas(column: Any) -> pd.Series:
+    """Column by column, as polars converts a whole table only if pyarrow is installed."""
+    import narwhals.stable.v2 as nw
+
+    fits = column.dtype.is_integer() and column.dtype not in (nw.Int128, nw.UInt128)
+    if column.dtype.is_float() or (fits and not column.null_count()):
+        return pd.Series(column.to_numpy())
+    is_category = column.dtype in (nw.Categorical, nw.Enum)
+    # As objects, long whole numbers keep every digit beside a missing value.
+    values = pd.Series(column.to_list(), dtype=object)
+    return values.astype("category") if is_category else values

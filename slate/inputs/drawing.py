@@ -14,8 +14,8 @@ from pandas.api.types import infer_dtype
 
 from slate.errors import InputError, listing
 from slate.findings import Finding, Kind
-from slate.inputs.decision import Reading, Want, read_column
-from slate.inputs.raw import Raw
+from slate.inputs.cells import RawColumn
+from slate.inputs.reading import Reading, Use, read_column
 
 is_drawing: ContextVar[bool] = ContextVar("is_drawing", default=False)
 
@@ -30,13 +30,13 @@ def drawing() -> Iterator[None]:
         is_drawing.reset(token)
 
 
-def read_for_draw(raw: Raw, want: Want, is_balanced: bool) -> Reading:
+def read_for_draw(raw: RawColumn, use: Use, is_balanced: bool) -> Reading:
     """The column as written, with a warning if an analysis would read it otherwise."""
-    labels = _as_written(raw.cells, want, is_balanced)
+    labels = _as_written(raw.cells, use, is_balanced)
     if labels is None:
-        return read_column(raw, want)
+        return read_column(raw, use)
     try:
-        reading = read_column(raw, want)
+        reading = read_column(raw, use)
     except InputError as refusal:
         difference = f"refuse it: {refusal}"
     else:
@@ -51,11 +51,11 @@ def read_for_draw(raw: Raw, want: Want, is_balanced: bool) -> Reading:
     return Reading(labels, "labels", (note,))
 
 
-def _as_written(cells: pd.Series, want: Want, is_balanced: bool) -> pd.Categorical | None:
+def _as_written(cells: pd.Series, use: Use, is_balanced: bool) -> pd.Categorical | None:
     """None for numbers, and for what `read_column` has to explain, such as a word among them."""
     kind = infer_dtype(cells, skipna=True)
     with suppress(TypeError, NotImplementedError):  # the cells are lists
-        if kind == "categorical" or (want == "identifiers" and kind not in ("string", "floating")):
+        if kind == "categorical" or (use == "identifiers" and kind not in ("string", "floating")):
             return pd.Categorical(cells)
         if kind in ("string", "mixed", "mixed-integer"):
             codes, levels = pd.factorize(cells)

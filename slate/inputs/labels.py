@@ -9,28 +9,30 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from slate.errors import listing
-from slate.findings import Finding, Kind
+from slate.findings import Finding
+from slate.inputs import messages
 from slate.inputs.cells import (
     MISSING,
+    RawColumn,
     as_text,
-    cased_key,
     label_key,
-    spelling_key,
+    name_key,
     value_key,
     without_zeros,
 )
 
 _DECIMAL = re.compile(r"[+-]?\d+(\.\d*)?([eE][+-]?\d{1,3})?")
+_SHORTENED = re.compile(r"\d([.,]\d+)?[eE]\+\d\d")  # as a spreadsheet saves a long number
 _MEANINGS = {
     **dict.fromkeys(["1", "yes", "treatment", "treated"], True),
     **dict.fromkeys(["0", "no", "control"], False),
 }
 _TRUTHS = {"yes": 1, "true": 1, "no": 0, "false": 0}
-_LIKE_0 = re.compile(
-    r"\b(control|compar|placebo|usual|wait.?list|untreated|(no|not|non|none|never|false)\b)"
+_LIKE_CONTROL = re.compile(
+    r"\b(control|compar|placebo|usual|wait.?list|untreated|(no|not|non|none|never|false)\b)",
+    re.IGNORECASE,
 )
-_LIKE_1 = re.compile(r"\b(treat|interven|(yes|true)\b)", re.IGNORECASE)
+_LIKE_TREATMENT = re.compile(r"\b(treat|interven|(yes|true)\b)", re.IGNORECASE)
 _NO_ANSWER = re.compile(
     r"\b(refus|declin|missing|unknown|skip|inapp|invalid|no (answer|response|opinion|data)|"
     r"(do ?n.?t|can ?n?.?t) (know|say|remember)|not (appl|ask|answer|know|stat|report|sure)|"
@@ -52,14 +54,6 @@ def meanings(labels: Sequence[Any]) -> list[bool] | None:
     return [_MEANINGS[key] for key in keys]
 
 
-def means_no(label: str) -> bool:
-    return bool(_LIKE_0.search(label.casefold()))
-
-
-def means_no_answer(label: str) -> bool:
-    return bool(_NO_ANSWER.search(label))
-
-
 def is_usual_way_round(zero: str, one: str) -> bool:
     """Whether the labels of codes 0 and 1 confirm that 1 is the treatment, or the yes.
 
@@ -67,54 +61,47 @@ def is_usual_way_round(zero: str, one: str) -> bool:
     """
     if value_key(zero) in ("", "0") and value_key(one) in ("", "1"):  # no labels at all
         return True
-    if means_no(one):
+    if _LIKE_CONTROL.search(one):
         return False
-    return means_no(zero) or bool(_LIKE_1.search(one) and not _LIKE_1.search(zero))
+    return bool(
+        _LIKE_CONTROL.search(zero)
+        or (_LIKE_TREATMENT.search(one) and not _LIKE_TREATMENT.search(zero))
+    )
 
 
 def code_names(codes: Iterable[Any], value_labels: Mapping[Any, str]) -> dict[Any, str]:
     """What to call each code: its label, with the code too if the label alone could mislead."""
     labels = {as_text(code): label for code, label in value_labels.items()}
     names = {code: labels.get(as_text(code)) or as_text(code) for code in codes}
-    uses = Counter(map(spelling_key, names.values())) + Counter(MISSING)
+    uses = Counter(map(label_key, names.values())) + Counter(MISSING)
     return {
-        code: name if uses[spelling_key(name)] == 1 or name == as_text(code) else f"{name} ({text})"
+        code: name if uses[label_key(name)] == 1 or name == as_text(code) else f"{name} ({text})"
         for (code, name), text in zip(names.items(), map(as_text, names), strict=True)
     }
 
 
 def identifier_key(label: object) -> str:
     """The form in which "LYON" is "Lyon", but "aX" is not "Ax"."""
-    text = cased_key(label)
+    text = label_key(label, match_case=True)
     is_word = len(text) > 2 and text in (text.upper(), text.title(), text.capitalize())
     return text.casefold() if is_word else text
 
 
-def merge_spellings(labels: Sequence[Any], key: Callable[[Any], str] = spelling_key) -> list[Any]:
-    """Each label as first spelled, among those that share its `key`."""
+def merge_spellings(
+    labels: Sequence[Any], key: Callable[[Any], str]
+) -> tuple[list[Any], tuple[Any, Any] | None]:
+    """Each label as first spelled among those that share its `key`, and the first pair merged."""
     first: dict[str, Any] = {}
-    return [None if label is None else first.setdefault(key(label), label) for label in labels]
-
-
-def spelling_notes(
-    title: str, labels: Sequence[Any], merged: Sequence[Any], remedy: str = ""
-) -> list[Finding]:
-    """A warning if labels merged, with the `remedy` if they differ in letter case."""
-    for label, kept in zip(labels, merged, strict=True):
-        if label is not kept and as_text(label) != as_text(kept):
-            pair = listing(map(as_text, (kept, label)))
-            note = f"In {title}, labels spelled nearly alike, such as {pair}, were read as one."
-            return [
-                Finding(Kind.READING, note, remedy if cased_key(label) != cased_key(kept) else "")
-            ]
-    return []
+    merged = [None if label is None else first.setdefault(key(label), label) for label in labels]
+    changed = ((new, old) for new, old in zip(merged, labels, strict=True) if new is not old)
+    return merged, next((pair for pair in changed if as_text(pair[0]) != as_text(pair[1])), None)
 
 
 def lookalikes(labels: Iterable[Any]) -> tuple[str, str] | None:
     """Two labels that are equal as numbers, or but for their letter case, or are yes and 1."""
     first: dict[object, str] = {}
     for label in map(as_text, labels):
-        word = label_key(label)
+        word = name_key(label)
         key = Decimal(label) if _DECIMAL.fullmatch(label) else _TRUTHS.get(word, word)
         if without_zeros(first.setdefault(key, label)) != without_zeros(label):
             return first[key], label
@@ -126,3 +113,41 @@ def categories(codes: np.ndarray, labels: Iterable[Any]) -> pd.Categorical:
     merged, distinct = pd.factorize(pd.Series([*labels, None], dtype=object).to_numpy())
     index = pd.Index(distinct, dtype=object, tupleize_cols=False)
     return pd.Categorical.from_codes(merged.astype(np.int32)[codes], index, validate=False)
+
+
+def rounding_findings(raw: RawColumn, labels: pd.Index) -> list[Finding]:
+    """Warn of long identifiers that have been through a float, and lost their last digits."""
+    for label in labels.tolist() if labels.dtype.kind in "fO" else ():
+        is_long = isinstance(label, float) and 2**53 <= abs(label) < np.inf
+        if is_long or (isinstance(label, str) and _SHORTENED.fullmatch(label)):
+            return [messages.rounded_identifier(raw, label)]
+    return []
+
+
+def labelled_code_findings(
+    raw: RawColumn, values: np.ndarray, may_be_labels: bool
+) -> list[Finding]:
+    """Warn if labelled codes that are read as numbers may run backwards, or hide a non-answer."""
+    used = set(values[~np.isnan(values)].tolist())
+    labels = {code: label for code, label in raw.value_labels.items() if code in used}
+    non_answers = {code for code, label in labels.items() if _NO_ANSWER.search(label)}
+    answers, findings = sorted(used - non_answers), []
+    if len(answers) == 2 and labels.keys() >= set(answers):
+        low_is_no, high_is_no = (_LIKE_CONTROL.search(labels[code]) for code in answers)
+        if high_is_no or not (low_is_no or answers == [0, 1]):
+            findings.append(messages.two_codes(raw, *answers))
+    if non_answers or (labels.keys() - {0} and not _is_scale(raw.value_labels, used)):
+        findings.append(messages.labelled_codes(raw, labels, may_be_labels))
+    return findings
+
+
+def _is_scale(labelled: Iterable[Any], values: set[float]) -> bool:
+    """Whether the labels mark out a scale: evenly spaced codes, from below the values to above."""
+    codes = np.sort([code for code in labelled if not isinstance(code, str)])
+    below, above = codes[codes <= min(values)], codes[codes >= max(values)]
+    if not (len(below) and len(above)):
+        return values <= {0, 1}
+    steps = np.diff(codes[(below[-1] <= codes) & (codes <= above[0])])
+    # Where only the two ends have labels, 99 at one end is a code if the values stop at 10.
+    has_leap = np.diff(sorted(values)).max(initial=0) >= steps.sum() / 2
+    return len(set(steps)) <= 1 and (values <= set(codes) or not has_leap)

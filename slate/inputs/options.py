@@ -1,6 +1,7 @@
 """Check the arguments that are not data: levels, counts, choices and seeds."""
 
 from collections.abc import Collection
+from difflib import get_close_matches
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
@@ -43,7 +44,7 @@ def choice(name: str, value: object, choices: Collection[str]) -> str:
         if isinstance(value, str) and value.casefold() == option.casefold():
             return option
     hint = suggestion(value, choices)
-    if hint.startswith("Did"):
+    if get_close_matches(str(value).casefold(), [option.casefold() for option in choices]):
         hint += f" The choices are {listing(choices)}."
     raise InputError(f"{name} is {value!r}. {hint}")
 

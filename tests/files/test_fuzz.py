@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 import slate
 from slate.files.delimited import open_text
-from slate.inputs.cells import spelled, tidy
+from slate.inputs.cells import tidy
+from slate.inputs.numbers import parse_number
 
 pytestmark = pytest.mark.filterwarnings("ignore::slate.SlateWarning")
 quickly = settings(max_examples=150, derandomize=True, deadline=None, database=None)
@@ -53,8 +54,8 @@ def test_any_cells_are_read_or_refused(cells, na, decimal):
 def test_a_number_reads_back_in_either_notation(number, form):
     text = format(number, form)
     expected = float(text.replace(",", ""))
-    assert spelled(text).point == expected
-    assert spelled(text.translate(str.maketrans(".,", ",."))).comma == expected
+    assert parse_number(text).point == expected
+    assert parse_number(text.translate(str.maketrans(".,", ",."))).comma == expected
 
 
 @quickly
@@ -71,6 +72,6 @@ def test_what_the_csv_module_writes_is_read_back(rows, separator, quoting):
         [[*"vwxyz"], *rows]
     )
     source = open_text(out.getvalue().encode(), separator, "vwxyz")
-    columns = source.read(range(5), {})
+    columns = source.read(range(5))
     found = [list(map(tidy, row)) for row in zip(*columns.values(), strict=True)]
     assert found == [list(map(tidy, row)) for row in rows]

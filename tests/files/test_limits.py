@@ -30,7 +30,7 @@ def test_the_limit_on_size_holds_for_what_is_packed(tmp_path, monkeypatch, endin
 
 
 def test_an_r_file_has_a_limit_on_strings(tmp_path, monkeypatch):
-    monkeypatch.setattr("slate.files.r_data.MAX_STRINGS", 20)
+    monkeypatch.setattr("slate.files.r_and_parquet.MAX_STRINGS", 20)
     assert estimate(save(D, tmp_path, "rds")) == POOLED
     with pytest.raises(InputError, match="limit of 20 strings"):
         read(save(D.assign(name="Ada"), tmp_path, "rds"))

@@ -1,14 +1,17 @@
-"""Read the data frames in R's files, and nothing else that they hold."""
+"""Read the two formats that need an optional package: R's data frames, and Parquet."""
 
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from importlib import import_module
+from io import BytesIO
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from slate.errors import InputError
-from slate.files.source import Source, check_cells, matching_sheets, numbered, optional, parsing
+from slate.files.source import Source, check_cells, check_size, matching_sheets, numbered, parsing
 from slate.inputs.cells import tidy
 
 # The parser makes an object of every string in the file, in use or not.
@@ -19,7 +22,7 @@ _VECTORS = ("LGL", "INT", "REAL", "STR")
 
 def open_r(content: bytes, sheet: str | None, encoding: str | None) -> dict[str, Source]:
     """The data frame in an .rds file, or those in a list or in an .rda file."""
-    rdata = optional("rdata", "R")
+    rdata = _import_reader("rdata", "R")
     if sum(map(content.count, _STRING_STARTS)) > MAX_STRINGS:
         raise InputError(
             f"The R file is over the limit of {MAX_STRINGS:,} strings. Save only the columns "
@@ -45,16 +48,16 @@ def open_r(content: bytes, sheet: str | None, encoding: str | None) -> dict[str,
     def table(node: Any) -> Source:
         names = attributes(node)["names"]
         described = list(map(attributes, node.value))
-        faults = {
+        unusable = {
             position: f"Column {names[position]!r} holds lists or a matrix. Give one value a row."
             for position, column in enumerate(node.value)
             if column.info.type.name not in _VECTORS
             or np.prod(described[position].get("dim", [1])[1:]) != 1
         }
-        plain = [column for position, column in enumerate(node.value) if position not in faults]
+        plain = [column for position, column in enumerate(node.value) if position not in unusable]
         n = len(plain[0].value) if plain else 0
 
-        def read(positions: Sequence[int], _: Mapping[int, str]) -> dict[int, pd.Series]:
+        def read(positions: Sequence[int]) -> dict[int, pd.Series]:
             check_cells(n, len(positions))
             with parsing("R file"), warnings.catch_warnings(action="ignore"):
                 return {p: numbered(_cells(values(node.value[p]), described[p])) for p in positions}
@@ -70,7 +73,7 @@ def open_r(content: bytes, sheet: str | None, encoding: str | None) -> dict[str,
                 for p, each in enumerate(described)
                 if "label" in each
             },
-            faults=faults,
+            unusable=unusable,
         )
 
     with parsing("R file"), warnings.catch_warnings(action="ignore"):
@@ -118,3 +121,47 @@ def _cells(values: Any, attributes: Mapping[str, Any]) -> pd.Series:
     if "na_range" in attributes:
         cells = cells.mask(cells.between(*attributes["na_range"]))
     return cells
+
+
+def open_parquet(content: bytes) -> Source:
+    parquet = _import_reader("pyarrow.parquet", "Parquet")
+    with parsing("Parquet file"):
+        file = parquet.ParquetFile(BytesIO(content))
+        schema, details = file.schema_arrow, file.metadata
+        names = [name for name in schema.names if not name.startswith("__index_level_")]
+        described = (schema.pandas_metadata or {}).get("columns", [])
+        categorical = {
+            each["field_name"] for each in described if each["pandas_type"] == "categorical"
+        }
+        # Kept as a dictionary, text that repeats takes its room only once.
+        texts = [field.name for field in schema if str(field.type).endswith("string")]
+        file = parquet.ParquetFile(BytesIO(content), read_dictionary=texts)
+
+    def column(name: str) -> pd.Series:
+        # As objects, long whole numbers keep every digit beside a missing value.
+        cells = file.read([name])[name].to_pandas(integer_object_nulls=True)
+        if name in categorical:
+            return numbered(cells.astype("category"))
+        return numbered(cells.astype(object) if name in texts else cells)
+
+    def read(positions: Sequence[int]) -> dict[int, pd.Series]:
+        check_cells(details.num_rows, len(positions))
+        with parsing("Parquet file"):
+            chosen = {names[position] for position in positions}
+            groups = map(details.row_group, range(details.num_row_groups))
+            parts = (group.column(k) for group in groups for k in range(group.num_columns))
+            size = sum(p.total_uncompressed_size for p in parts if p.path_in_schema in chosen)
+            check_size(size, "Unpacked, the part of the file in use")
+            return {position: column(names[position]) for position in positions}
+
+    return Source(names, read)
+
+
+def _import_reader(module: str, kind: str) -> ModuleType:
+    try:
+        return import_module(module)
+    except ModuleNotFoundError:
+        package = module.partition(".")[0]
+        raise InputError(
+            f"Reading {kind} files needs {package}. Install it with: pip install {package}"
+        ) from None
