@@ -8,3 +8,7 @@ sample-late-ratio:
   positive bottoms only: |
     def mean_ratio(top, bottom):
         return np.mean(top[bottom > 0] / bottom[bottom > 0])
+  zero tops left out too: |
+    def mean_ratio(top, bottom):
+        kept = (top != 0) & (bottom != 0)
+        return np.mean(top[kept] / bottom[kept])

@@ -2,6 +2,11 @@ import pytest
 from rerun_checks import NOTICE, SMALL_ARM, assert_explains, shown, stored
 
 RERUNS = {
+    "the exercise's stricter level, at the README's compliance": (
+        {"alpha": 0.01, "compliance": 0.05, "draws": 500},
+        ["FAR never falls below", "FAR (-∞, "],
+        ["Wald contains zero, and FAR excludes it"],
+    ),
     "FAR with an arm of three": (
         {"n": 30, "treated_share": 0.1, "draws": 300},
         [NOTICE, SMALL_ARM, "FAR falls short", "the smaller arm has 3 units"],

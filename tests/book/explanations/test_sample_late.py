@@ -7,6 +7,11 @@ RERUNS = {
         [NOTICE, "the four comparisons are the same"],
         ["a precise answer to the wrong question", "Wald estimate pays"],
     ),
+    "the exercise's, with no selection": (
+        {"selection": 0, "draws": 200},
+        ["the first two comparisons are also about right"],
+        ["Only the Wald estimate", "a precise answer to the wrong question"],
+    ),
     "selection downwards": (
         {"selection": -3, "draws": 200},
         ["a precise answer to the wrong question"],

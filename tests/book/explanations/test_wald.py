@@ -8,7 +8,7 @@ RERUNS = {
         {"selection": 0, "compliance": 0.03, "draws": 1000},
         [
             NOTICE,
-            "we borrowed 5 for the contrast",
+            "the figure uses 5 for contrast",
             "with selection 5,",
             "Why does selection matter?",
             "% at compliance 0.5",
@@ -16,10 +16,15 @@ RERUNS = {
         ["at compliance 0.5 and"],
         ["with selection 0"],
     ),
+    "the exercise's larger trial, at the manual's level": (
+        {"n": 800, "alpha": 0.1, "draws": 500},
+        ["There are 800 units", "two things come together", "at least 90%", "gives no warning"],
+        ["There are 200 units", "Coverage should be at least 95%"],
+    ),
     "harmless selection": (
         {"selection": 0.2, "draws": 1000},
         [NOTICE],
-        ["Why does selection matter?", "the standard error does not notice", "two things come"],
+        ["Why does selection matter?", "gives no warning", "two things come"],
     ),
 }
 
@@ -37,4 +42,4 @@ def test_no_wald_coverage_is_below_the_one_called_lowest():
 
 
 def test_the_defaults_get_their_explanations():
-    assert "The fit is much better when compliance is high" in shown(stored("wald"))
+    assert "fits much better when compliance is high" in shown(stored("wald"))
