@@ -1,24 +1,26 @@
 """Read delimited text: decode it, find its separator, split it into rows, and find the table.
 
-Python's `csv` module parses the text, once. Every cell stays text until its column is read.
+The rows are put in one plain form, without quotation marks, in which their cells can be counted.
+Then pandas parses the columns in use, once.
 """
 
 import codecs
 import csv
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from io import BytesIO, TextIOWrapper
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from slate.errors import InputError, counted, option
-from slate.files.source import NO_TABLE, Source, check_cells
+from slate.files.source import NO_TABLE, Source, check_cells, parsing
 from slate.files.table_bounds import EDGE, find_bounds, is_comment
 from slate.findings import Finding, Kind
-from slate.inputs.cells import name_key
+from slate.inputs.cells import MISSING, name_key
 from slate.inputs.numbers import is_number
 
 _BYTE_ORDER_MARKS = {
@@ -35,11 +37,11 @@ _WESTERN = {
 _SEPARATORS = "\t;|, "
 _SEPARATOR_NAMES = {"tab": "\t", r"\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _MOST_COLUMNS = 20_000
-# A row is kept as one string, since a string for each cell would take ten times the room.
-# This stands between its cells, and `as_utf8` has removed it from the text.
-_BETWEEN = "\0"
-_PADDING = _BETWEEN + " \t"
-_CELLS_AT_ONCE = 50_000
+_BETWEEN = b"\x1f"  # ASCII's own separator, which stands between the cells of a plain row
+_PADDING = _BETWEEN + b" \t"
+_MISSING_SPELLINGS = sorted({"NaN", *MISSING, *map(str.upper, MISSING)})
+# Before version 3, pandas counts leading zeros among the 17 digits that it keeps.
+_ZERO_PADDED = re.compile(r"\s*[+-]?[0.,]{9,}[1-9]")
 
 
 def open_text(content: bytes, separator: str | None, wanted: Collection[str]) -> Source:
@@ -51,24 +53,26 @@ def open_text(content: bytes, separator: str | None, wanted: Collection[str]) ->
     # A spreadsheet that expects semicolons adds them to each line of a comma file.
     if separator == "," and all(line.endswith(";") for line in start[:-1] if line):
         content = re.sub(rb"(?<!;);++\n", b"\n", content)
-    rows = _parse(content, separator)
+    rows = _plain_rows(content, separator)
 
     # Each row's cells, and its cells up to the last that is not empty. Row k is line k + 1.
     widths = np.array([row.count(_BETWEEN) + 1 for row in rows])
     trimmed = (row.rstrip(_PADDING) for row in rows)
     filled = np.array([row.count(_BETWEEN) + 1 if row else 0 for row in trimmed])
-    _check_quotes(rows, widths, separator)
+    _join_broken_cells(rows, widths, separator)
     _check_columns(widest := filled.max())
     used = np.flatnonzero(filled)
     edges = {
-        k + 1: rows[k].split(_BETWEEN, widest + 1)[: widest + 1]
+        k + 1: [cell.decode() for cell in rows[k].split(_BETWEEN, widest + 1)[: widest + 1]]
         for k in np.union1d(used[:EDGE], used[-EDGE:]).tolist()
     }
     if (bounds := find_bounds(edges, wanted)) is None:
         return NO_TABLE
     header, findings = bounds.header, bounds.findings
-    body = used[(used >= bounds.first - 1) & (used < bounds.last)]
-    rows, lines, widths, filled = [rows[k] for k in body], body + 1, widths[body], filled[body]
+    lines = np.arange(1, len(rows) + 1)
+    is_unit = (filled > 0) & (bounds.first <= lines) & (lines <= bounds.last)
+    rows = list(compress(rows, is_unit))
+    lines, widths, filled = lines[is_unit], widths[is_unit], filled[is_unit]
 
     # R's write.table starts each row with a unique name that has no heading.
     has_one_more = (widths == len(header) + 1).all() and (filled > len(header)).any()
@@ -83,36 +87,65 @@ def open_text(content: bytes, separator: str | None, wanted: Collection[str]) ->
     places = [place for place, name in enumerate(header) if name]
     findings += _check_widths(lines, widths, filled, header, places[-1] + 1, separator)
 
-    def read(positions: Sequence[int]) -> dict[int, pd.Series]:
-        check_cells(len(rows), len(positions))
-        columns = _columns(rows, [places[position] for position in positions])
-        return {
-            position: pd.Series(cells, lines, dtype=object, copy=False)
-            for position, cells in zip(positions, columns, strict=True)
-        }
+    head = {
+        position: [edges[n][place] for n in lines[:EDGE] if place < len(edges.get(n, ()))]
+        for position, place in enumerate(places)
+    }
 
-    head = dict(enumerate(_columns(rows[:EDGE], places)))
+    def read(positions: Sequence[int], marks: Mapping[int, str]) -> dict[int, pd.Series]:
+        check_cells(len(rows), len(positions))
+        mark = next(iter(marks.values()), ".")  # pandas takes one for all its columns
+        plain = [p for p in marks if marks[p] == mark and not any(map(_ZERO_PADDED.match, head[p]))]
+        table = _parse(rows, [places[p] for p in positions], [places[p] for p in plain], mark)
+        return {position: table[str(places[position])].set_axis(lines) for position in positions}
+
     names = [header[place] for place in places]
     return Source(names, read, "delimited", head, separator, findings=findings)
 
 
-def _parse(content: bytes, separator: str) -> list[str]:
+def _parse(rows: list[bytes], places: list[int], numeric: list[int], mark: str) -> pd.DataFrame:
+    """The cells at these places in the plain rows, in columns that are named by their places.
+
+    They are text, except that a `numeric` column is floats if it has only decimals and gaps.
+    """
+    # Under a header of our own, which is long enough, short rows are completed.
+    header = _BETWEEN.join(b"%d" % place for place in range(max(places) + 1))
+    with parsing("table"):
+        return pd.read_csv(
+            BytesIO(b"\n".join([header, *rows])),
+            sep=_BETWEEN.decode(),
+            quoting=csv.QUOTE_NONE,
+            index_col=False,
+            usecols=list(map(str, places)),
+            dtype={str(place): object for place in places if place not in numeric},
+            decimal=mark,
+            na_values={str(place): _MISSING_SPELLINGS for place in numeric},
+            keep_default_na=False,
+            skip_blank_lines=False,
+            low_memory=False,  # or else a column could be floats in some rows and text in others
+        )
+
+
+def _plain_rows(content: bytes, separator: str) -> list[bytes]:
     """Every row of the text, blank ones too, with `_BETWEEN` between its cells."""
-    check_cells(content.count(b"\n"), 3)  # a trial has at least three columns
-    _check_columns(content.count(separator.encode()) // content.count(b"\n"))
-    text = content
-    if separator != " " and (b' "' in content or b'" ' in content):
+    mark, n_lines = separator.encode(), content.count(b"\n")
+    check_cells(n_lines, 3)  # a trial has about three columns, at the least
+    _check_columns(content.count(mark) // n_lines)
+    text = content if mark == _BETWEEN else content.replace(_BETWEEN, b" ")
+    if separator != " " and b'"' not in text:
+        return text.replace(mark, _BETWEEN).split(b"\n")
+    if separator != " " and (b' "' in text or b'" ' in text):
         # The csv module allows no spaces around a quoted cell.
-        padded = rb'(?<![^%b\n]) *+("(?:[^"]++|"")*+") *+' % re.escape(separator.encode())
-        text = re.sub(padded, rb"\1", content)
-    rows: list[str] = []
-    limit = csv.field_size_limit(len(content))
+        padded = rb'(?<![^%b\n]) *+("(?:[^"]++|"")*+") *+' % re.escape(mark)
+        text = re.sub(padded, rb"\1", text)
+    rows: list[bytes] = []
+    between, limit = _BETWEEN.decode(), csv.field_size_limit(len(text))
     try:
         for cells in _split(TextIOWrapper(BytesIO(text), "utf-8"), separator, strict=True):
-            rows.append(_BETWEEN.join(cells))
+            rows.append(between.join(cells).encode())
     except csv.Error:
         if rb"\"" in content:  # as R's write.table escapes a quotation mark
-            return _parse(content.replace(rb"\"", b"'"), separator)
+            return _plain_rows(content.replace(rb"\"", b"'"), separator)
         raise _unmatched_quote(len(rows) + 1) from None
     finally:
         csv.field_size_limit(limit)
@@ -125,21 +158,6 @@ def _split(lines: Iterable[str], separator: str, **dialect: bool) -> Iterable[li
         lines = (line.replace("\t", " ").strip(" \n") + "\n" for line in lines)
         dialect["skipinitialspace"] = True
     return csv.reader(lines, delimiter=separator, **dialect)  # type: ignore[arg-type]
-
-
-def _columns(rows: Sequence[str], places: list[int]) -> list[np.ndarray]:
-    """The cells at each of these places in the rows. A short row is completed with blanks."""
-    columns = [np.empty(len(rows), object) for _ in places]
-    width = max(places) + 1
-    step, blanks = max(_CELLS_AT_ONCE // width, 1), _BETWEEN * width
-    for start in range(0, len(rows), step):
-        some = [(row + blanks).split(_BETWEEN, width)[:width] for row in rows[start : start + step]]
-        cells = np.array(some, object)[:, places].T
-        # Equal cells then share one string, which keeps the largest files within memory.
-        codes, distinct = pd.factorize(cells.ravel())
-        for column, part in zip(columns, distinct[codes].reshape(cells.shape), strict=True):
-            column[start : start + step] = part
-    return columns
 
 
 def _named(separator: str) -> str:
@@ -155,7 +173,7 @@ def _detect_separator(start: list[str], wanted: Collection[str]) -> str:
     keys, scores = set(map(name_key, wanted)), {}
     for mark in _SEPARATORS:
         rows: list[list[str]] = []
-        with suppress(csv.Error):  # reported, with its line, by `_parse`
+        with suppress(csv.Error):  # reported, with its line, by `_plain_rows`
             split = _split((line[:100_000] for line in start), mark, skipinitialspace=True)
             rows.extend(row for row in split if row and not is_comment(row))
         widths = Counter(len(row) for row in rows if len(row) > 1)
@@ -173,16 +191,20 @@ def _check_columns(count: int) -> None:
         raise InputError(f"The file is over the limit of {_MOST_COLUMNS:,} columns.")
 
 
-def _check_quotes(rows: list[str], widths: np.ndarray, separator: str) -> None:
-    """Two stray quotation marks make one cell of the rows between them.
+def _join_broken_cells(rows: list[bytes], widths: np.ndarray, separator: str) -> None:
+    """Put each quoted cell of several lines on one line, unless it looks like rows of the table.
 
-    A cell of several lines is taken for that if every other line has a row's worth of separators.
+    Two stray quotation marks make one cell of the rows between them. A cell is taken for that if
+    every other line of it has a row's worth of separators.
     """
     in_a_row = max(int(np.median(widths)) - 1, 1)
-    separators = re.compile(rf"{re.escape(separator)}(?! \D)")  # in prose, a word follows
+    separators = re.compile(re.escape(separator.encode()) + rb"(?! \D)")  # in prose, a word follows
     for line, row in enumerate(rows, start=1):
-        for cell in row.split(_BETWEEN) if "\n" in row else ():
-            breaks = len(re.findall(r"\n+", cell))
+        if b"\n" not in row:
+            continue
+        rows[line - 1] = row.replace(b"\n", b" ")
+        for cell in row.split(_BETWEEN):
+            breaks = len(re.findall(rb"\n+", cell))
             if breaks and len(separators.findall(cell)) >= in_a_row * max(breaks / 2, 1):
                 raise _unmatched_quote(line)
 

@@ -85,7 +85,7 @@ def _table(grid: Grid, markup: Markup, wanted: Collection[str]) -> Source:
     places = [place for place, name in enumerate(bounds.header) if name]
     names = [bounds.header[place] for place in places]
 
-    def read(positions: Sequence[int]) -> dict[int, pd.Series]:
+    def read(positions: Sequence[int], _: Mapping[int, str]) -> dict[int, pd.Series]:
         index = pd.Index(body)
         cells = {p: [_cell(row[places[p]]) for row in body.values()] for p in positions}
         return {p: pd.Series(column, index, dtype=object) for p, column in cells.items()}

@@ -57,7 +57,7 @@ def open_r(content: bytes, sheet: str | None, encoding: str | None) -> dict[str,
         plain = [column for position, column in enumerate(node.value) if position not in unusable]
         n = len(plain[0].value) if plain else 0
 
-        def read(positions: Sequence[int]) -> dict[int, pd.Series]:
+        def read(positions: Sequence[int], _: Mapping[int, str]) -> dict[int, pd.Series]:
             check_cells(n, len(positions))
             with parsing("R file"), warnings.catch_warnings(action="ignore"):
                 return {p: numbered(_cells(values(node.value[p]), described[p])) for p in positions}
@@ -144,7 +144,7 @@ def open_parquet(content: bytes) -> Source:
             return numbered(cells.astype("category"))
         return numbered(cells.astype(object) if name in texts else cells)
 
-    def read(positions: Sequence[int]) -> dict[int, pd.Series]:
+    def read(positions: Sequence[int], _: Mapping[int, str]) -> dict[int, pd.Series]:
         check_cells(details.num_rows, len(positions))
         with parsing("Parquet file"):
             chosen = {names[position] for position in positions}

@@ -22,7 +22,9 @@ class Source:
     """A table as its file stores it. Columns are known by position, as names may repeat."""
 
     names: Sequence[Any]  # none, if the file holds no table
-    read: Callable[[Sequence[int]], Mapping[int, pd.Series]]  # columns, indexed by the file's rows
+    # read(positions, marks) gives those columns, indexed by the file's rows. In delimited text,
+    # one whose decimal mark is in `marks` may come as floats, which saves time and memory.
+    read: Callable[[Sequence[int], Mapping[int, str]], Mapping[int, pd.Series]]
     origin: Origin = "typed file"
     head: Mapping[int, Iterable[Any]] = field(
         default_factory=dict
@@ -33,14 +35,18 @@ class Source:
     unusable: Mapping[int, str] = field(default_factory=dict)  # why a column cannot be used
     findings: Sequence[Finding] = ()
 
-    def columns(self, names: Mapping[int, Any], decimal: str | None) -> dict[int, RawColumn]:
-        """The columns at these positions, under these names."""
-        marks = set(filter(None, map(mark_shown, self.head.values())))
+    def columns(
+        self, names: Mapping[int, Any], decimal: str | None, numeric: Collection[int] = ()
+    ) -> dict[int, RawColumn]:
+        """The columns at these positions, under these names. `numeric` ones are not labels."""
+        shown = {p: mark for p, cells in self.head.items() if (mark := mark_shown(cells))}
+        marks = set(shown.values())
         if self.separator == ",":
             marks.add(".")
         elif self.separator == ";" and not marks:  # as is usual where the decimal mark is a comma
             marks = {".", ","}
-        cells = self.read(sorted(names))
+        sure = {p: shown[p] for p in numeric if p in shown and decimal in (None, shown[p])}
+        cells = self.read(sorted(names), sure)
         return {
             position: RawColumn(
                 f"column {name!r}",
@@ -54,13 +60,13 @@ class Source:
         }
 
 
-NO_TABLE = Source([], lambda positions: {})
+NO_TABLE = Source([], lambda positions, _: {})
 
 
 def in_memory(table: pd.DataFrame) -> Source:
     return Source(
         list(table.columns),
-        lambda positions: {p: with_plain_categories(table.iloc[:, p]) for p in positions},
+        lambda positions, _: {p: with_plain_categories(table.iloc[:, p]) for p in positions},
         "memory",
     )
 

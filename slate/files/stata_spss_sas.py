@@ -1,7 +1,7 @@
 """Read the files of Stata, SPSS and SAS, whose variables and codes may have labels."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from io import BytesIO
 from itertools import pairwise
 from typing import Any
@@ -46,7 +46,7 @@ def open_labelled(
     details = load(metadataonly=True)[1]
     names, labels = details.column_names, details.variable_value_labels
 
-    def read(positions: Sequence[int]) -> dict[int, pd.Series]:
+    def read(positions: Sequence[int], _: Mapping[int, str]) -> dict[int, pd.Series]:
         check_cells(details.number_rows or 0, len(positions))
         most = 0 if details.number_rows else source.MAX_CELLS // len(positions) + 1
         table = load(usecols=[names[position] for position in positions], row_limit=most)[0]

@@ -29,7 +29,6 @@ from slate.inputs.cells import (
 )
 from slate.inputs.evidence import describe
 from slate.inputs.labels import categories
-from slate.inputs.numbers import mark_shown, with_plain_decimals
 from slate.inputs.reading import Reading, Use, read_column
 from slate.inputs.roles import Names, Roles, as_list, find_roles, has_blank
 
@@ -235,12 +234,8 @@ def _columns(
         source.unusable[position] for position in places if position in source.unusable
     ]:
         raise InputError(unusable[0])
-    columns = source.columns(places, decimal)
-    for position, name in places.items():
-        if source.origin == "delimited" and name in numbers:
-            mark = mark_shown(source.head[position])
-            columns[position] = with_plain_decimals(columns[position], mark)
-    return {name: columns[position] for position, name in places.items()}
+    numeric = [position for position, name in places.items() if name in numbers]
+    return {places[p]: raw for p, raw in source.columns(places, decimal, numeric).items()}
 
 
 def _design(roles: Roles, slopes: str, acceptance: float | None, threshold: float | None) -> Design:

@@ -12,7 +12,6 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from slate.errors import InputError
 from slate.findings import Finding
@@ -251,22 +250,3 @@ def mark_shown(cells: Iterable[Any]) -> str | None:
         return None
     evidence, thousands = notation.only_under[marks[0]], notation.in_thousands(marks[0])
     return marks[0] if notation.n_rows(evidence) >= notation.n_rows(thousands) else None
-
-
-def with_plain_decimals(raw: RawColumn, mark: str | None) -> RawColumn:
-    """The column as floats, if its text is nothing but gaps and decimals such as -12.5 or 1e-3.
-
-    This gives the numbers of `read_numbers` many times sooner. `mark` is from `mark_shown`.
-    """
-    if mark is None or raw.decimal not in (None, mark):
-        return raw
-    is_gap = raw.cells.isin({"NaN", *MISSING, *map(str.upper, MISSING)}).to_numpy()
-    cells = raw.cells.to_numpy()[~is_gap].tolist()
-    if re.search(rf"[^-+0-9eE {mark}]", "".join(cells)):
-        return raw
-    values = np.full(len(is_gap), np.nan)
-    try:
-        values[~is_gap] = [float(cell.replace(mark, ".")) for cell in cells]
-    except ValueError:  # as for "1 250" or "1-5"
-        return raw
-    return raw._replace(cells=pd.Series(values, raw.cells.index, name=raw.cells.name))

@@ -72,6 +72,6 @@ def test_what_the_csv_module_writes_is_read_back(rows, separator, quoting):
         [[*"vwxyz"], *rows]
     )
     source = open_text(out.getvalue().encode(), separator, "vwxyz")
-    columns = source.read(range(5))
+    columns = source.read(range(5), {})
     found = [list(map(tidy, row)) for row in zip(*columns.values(), strict=True)]
     assert found == [list(map(tidy, row)) for row in rows]
