@@ -1,6 +1,12 @@
 import numpy as np
 import pytest
-from power_grid import simulated, with_the_effects_spread
+from power_grid import (
+    binary_outcome,
+    simulated,
+    unequal_clusters,
+    whole_villages,
+    with_the_effects_spread,
+)
 from scipy import stats
 from statsmodels.stats.power import TTestIndPower
 
@@ -102,66 +108,21 @@ def test_with_six_clusters_power_is_the_chance_that_students_and_fishers_tests_b
     assert student.mean() > planned + 0.15
 
 
-def found_and_bounded(population, rng, **design):
-    """The guarded set's two rates over 2,000 trials, from a new `population()` for every ten."""
-    rates = []
-    for _ in range(200):
-        fits = slate.replicate(population(), **design, draws=10, guarded=True, rng=rng)
-        rates.append([(fits.guarded_pvalue < 0.05).mean(), (fits.guarded_length < np.inf).mean()])
-    return np.mean(rates, axis=0)
-
-
-def clustered_noise(clusters, icc, rng):
-    shared, own = rng.normal(size=(2, len(clusters)))
-    return icc**0.5 * shared[clusters] + (1 - icc) ** 0.5 * own
-
-
-def population_of(y, complies, effect):
-    return slate.Population((y, y + effect * complies), (0 * complies, complies))
-
-
 def test_for_clusters_of_different_sizes_enter_the_size_of_the_average_persons_cluster():
-    rng, sizes = np.random.default_rng(0), np.tile([7, 33], 20)  # they vary by 65%
-    clusters, n = np.repeat(np.arange(40), sizes), sizes.sum()
-    found, _ = found_and_bounded(
-        lambda: population_of(clustered_noise(clusters, 0.1, rng), rng.random(n) < 0.7, 0.5),
-        rng,
-        design=slate.Clustered(clusters),
-    )
-    plan = {"n": n, "effect": 0.5, "compliance": 0.7, "icc": 0.1}
-    assert abs(slate.power(**plan, cluster_size=sizes @ sizes / n).power - found) < 0.05
-    assert slate.power(**plan, cluster_size=sizes.mean()).power > found + 0.08
+    rates = unequal_clusters()
+    assert abs(rates["advised"] - rates["simulated"]) < 0.05
+    assert rates["obvious"] > rates["simulated"] + 0.08
 
 
-@pytest.mark.parametrize("rates", [(0.1, 0.2), (0.2, 0.1)])
-def test_for_a_binary_outcome_enter_the_sd_of_the_arm_whose_rate_is_nearer_a_half(rates):
-    rng = np.random.default_rng(0)
-
-    def power_of_the_plan_from(rate):
-        plan = {"compliance": 1, "treated_share": 0.2, "sd": (rate * (1 - rate)) ** 0.5}
-        n = slate.power(effect=0.1, power=0.8, **plan).n
-        received = np.zeros(n), np.ones(n)
-        return found_and_bounded(
-            lambda: slate.Population(rng.random(n) < np.c_[list(rates)], received),
-            rng,
-            n_treated=round(n / 5),
-        )[0]
-
-    assert power_of_the_plan_from(0.2) > 0.8 > power_of_the_plan_from(0.1) + 0.08
+@pytest.mark.parametrize("by_arm", [(0.1, 0.2), (0.2, 0.1)])
+def test_for_a_binary_outcome_enter_the_sd_of_the_arm_whose_rate_is_nearer_a_half(by_arm):
+    rates = binary_outcome(by_arm)
+    assert rates["advised"] < rates["simulated"] < rates["obvious"] - 0.05
 
 
 def test_for_villages_that_comply_as_a_whole_count_each_as_one_person():
-    rng, villages = np.random.default_rng(0), np.arange(600) // 30
-    found, bounded = found_and_bounded(
-        lambda: population_of(
-            clustered_noise(villages, 0.05, rng), (rng.random(20) < 0.4)[villages], 0.5
-        ),
-        rng,
-        design=slate.Clustered(villages),
-    )
-    variance = 0.05 + 0.95 / 30 + 0.5 * 0.5**2 * 0.4 * 0.6
-    advised = slate.power(20, 0.5, compliance=0.4, sd=variance**0.5)
-    assert abs(advised.power - found) < 0.05
-    assert abs(advised.bounded - bounded) < 0.15  # rough, with 4 complying villages in an arm
-    by_person = slate.power(600, 0.5, compliance=0.4, cluster_size=30, icc=0.05)
-    assert by_person.power > found + 0.05 and by_person.bounded > bounded + 0.3
+    found, bounded = whole_villages()
+    assert abs(found["advised"] - found["simulated"]) < 0.05
+    assert found["obvious"] > found["simulated"] + 0.05
+    assert abs(bounded["advised"] - bounded["simulated"]) < 0.15  # rough: 4 comply in an arm
+    assert bounded["obvious"] > bounded["simulated"] + 0.3
