@@ -5,9 +5,9 @@ from rerun_checks import assert_explains, shown, stored
 
 RERUNS = {
     "no selection to fool the journal": (
-        {"selection": 0, "class_size": 5},
-        ["Of our 2,000 lotteries"],
-        ["selects misleading studies"],
+        {"student": 7, "seed": 42, "selection": 0},
+        ["Of our 2,000 lotteries", "Student 7's scorecard", "No count here is below"],
+        ["selects misleading studies", "The count is below"],
     ),
 }
 

@@ -2,10 +2,10 @@ import pytest
 from rerun_checks import NOTICE, SMALL_STUDY, assert_explains
 
 RERUNS = {
-    "another study": (
-        SMALL_STUDY | {"populations": 2, "draws": 60},
+    "a small study of the printed process": (
+        SMALL_STUDY | {"populations": 2, "draws": 60, "process": "printed"},
         [NOTICE, "outside our range"],
-        ["1,150 of 1,150", "misses both small mistakes", "all but impossible"],
+        ["1,150 of 1,150", "misses both small mistakes", "almost impossible"],
     ),
 }
 

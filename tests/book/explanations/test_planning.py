@@ -56,6 +56,18 @@ def test_a_readers_roster_is_judged_assigned_and_saved(tmp_path):
     assert saved.equals(roster.assign(name="'=1+1").astype(str))
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("parameters", "said"),
+    [
+        ({"cluster_size": 30}, "1,410 people in 47 clusters**"),  # as the exercise's solution says
+        ({"smallest_effect": 4, "sd": 15, "compliance": 0.6, "r2": 0.2}, "formula: 1,225 people"),
+    ],
+)
+def test_the_suggested_reruns_plan_another_trial(parameters, said):
+    assert_explains("planning", parameters | {"draws": 200}, [said], ["**552 people**"])
+
+
 @pytest.fixture
 def saving(tmp_path_factory):
     """The functions of the chapter's cell that saves, as a module."""

@@ -5,7 +5,12 @@ RERUNS = {
     "too few draws to reject": (
         {"alpha": 0.001, "draws": 99},
         [NOTICE, "randomization set is (-∞, ∞)"],
-        ["is too seldom for", "More draws would not help"],
+        ["defeat all three sets", "More draws would not help"],
+    ),
+    "the exercise on few compliers": (
+        {"compliance": 0.1, "treated_share": 0.3},
+        ["randomization set is (-∞, ∞)", "Randomization 95.0%", "An arrow marks"],
+        [],
     ),
 }
 

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from rerun_checks import NOTICE, assert_explains
 
@@ -7,6 +9,11 @@ RERUNS = {
         [NOTICE, "uses the nearest such value", "95% sets"],
         [],
         ["80% sets"],
+    ),
+    "the exercise on a larger experiment": (
+        {"n": 2000, "draws": 2000},
+        ["FAR is bounded in 2,000 assignments", re.compile(r"\*\*8\d\.\d% for the two-stage set")],
+        [],
     ),
 }
 
