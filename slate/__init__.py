@@ -5,13 +5,12 @@ read, but may be rearranged.
 """
 
 from slate import datasets
-from slate.analysis.compare import compare
 from slate.analysis.compliers import compliers
+from slate.analysis.inference import FirstStage
 from slate.analysis.late import late, late_from_summary
 from slate.analysis.plots import plot_sets
 from slate.analysis.randomization_set import randomization_set
-from slate.analysis.result import LateResult
-from slate.analysis.result_numbers import FirstStage
+from slate.analysis.result import LateResult, compare
 from slate.designs.assignment import assign
 from slate.designs.blocked import Blocked
 from slate.designs.clustered import Clustered

@@ -1,8 +1,6 @@
-"""The library's one error and one warning."""
+"""The library's one error and one warning, and the pieces that their messages share."""
 
-import warnings
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 from difflib import get_close_matches
 from typing import Any
@@ -29,25 +27,6 @@ option_spelling: ContextVar[Callable[[str, str | bool], str]] = ContextVar(
 def option(name: str, value: str | bool) -> str:
     """An option for a message, as this user would type it: missing="drop" or --missing drop."""
     return option_spelling.get()(name, value)
-
-
-@contextmanager
-def gathering_notes() -> Iterator[list[str]]:
-    """A list for warnings. An error shows those gathered before it, which may explain it."""
-    notes: list[str] = []
-    try:
-        yield notes
-    except InputError as error:
-        if not notes:
-            raise
-        raise InputError(f"{error} Also: {' '.join(dict.fromkeys(notes))}") from None
-    notes[:] = dict.fromkeys(notes)
-
-
-def warn(notes: Iterable[str]) -> None:
-    """Raise each note as a warning, at the line that called the public function."""
-    for note in notes:
-        warnings.warn(note, SlateWarning, stacklevel=3)
 
 
 def counted(count: Any, noun: str) -> str:

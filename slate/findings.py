@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from slate.errors import InputError, SlateWarning
 
@@ -43,6 +43,10 @@ class Finding(NamedTuple):
     text: str
     advice: str = ""
     severity: Severity = Severity.WARNING
+
+    def format(self, **values: Any) -> "Finding":
+        """Fill in the blanks of a message, as `str.format` does."""
+        return self._replace(text=self.text.format(**values), advice=self.advice.format(**values))
 
     def __str__(self) -> str:
         return f"{self.text} {self.advice}".strip()

@@ -10,9 +10,9 @@ import pandas as pd
 import stress
 
 import slate
-from slate.analysis.facts import handful_of_events
+from slate.analysis.checks import few_events
 from slate.designs.assignment import make_plan
-from slate.estimators.estimator import Analysis
+from slate.estimators.estimator import Request
 from slate.inputs import options
 from slate.inputs.columns import find_columns
 from slate.method.two_stage import first_stage_test
@@ -43,7 +43,7 @@ def measure(trial, rng, rerandomized=False, adjust=True, draws=DRAWS):
     if rerandomized:
         assigned = np.concatenate(list(plan.draw(draws, rng)))
     covariates = find_columns(None, "covariate", trial.x if adjust else None)
-    estimator = plan.estimator(Analysis(covariates, weights=trial.weights, guarded=True))
+    estimator = plan.method(Request(covariates, weights=trial.weights, guarded=True)).estimator
     fit = estimator.fit_all(in_batches(assigned), tuple(np.stack([trial.y, trial.w], axis=1)))
     score = scores(fit, RULE, trial.late, abs(trial.y).max(), vtf=False)
     strong = first_stage_test(fit.effects, RULE.p_plus, RULE.gamma)[2]
@@ -53,7 +53,7 @@ def measure(trial, rng, rerandomized=False, adjust=True, draws=DRAWS):
         "family": trial.family,
         "outcome": trial.outcome,
         "weights": trial.weights is not None,
-        "events": handful_of_events(seen) is not None,
+        "events": any(few_events(seen)),
         "Wald": score["wald_covers"].mean(),
         "Two-stage": two_stage(score, strong)[0].mean(),
         "FAR": score["far_covers"].mean(),

@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from slate.analysis import checks
 from slate.analysis.experiment import check_experiment
 from slate.analysis.missing import GAP, indicate_gaps
-from slate.analysis.notes import covariance_notes, effect_notes
 from slate.analysis.result import set_columns
 from slate.designs.design import Design
-from slate.errors import InputError, warn
-from slate.estimators.estimator import Analysis
+from slate.errors import InputError
+from slate.estimators.estimator import Request
+from slate.findings import warn
 from slate.inputs import options
 from slate.inputs.coding import as_covariates, as_groups
 from slate.inputs.columns import Column, as_table, find_column
@@ -85,19 +86,20 @@ def compliers(
             'Give variables, or missing="drop".'
         )
     alpha, table = options.share("alpha", alpha), as_table(data)
-    no_outcome = np.zeros(len(find_column(table, "assigned", assigned).values))
+    no_outcome = np.zeros(len(find_column(table, "received", received).values))
     experiment = check_experiment(
         table, (no_outcome, received, assigned), variables, design, missing, weights
     )
-    analysis = Analysis.checked([], "HC2", critical, weights=experiment.weights)
-    estimator = experiment.plan.estimator(analysis)
+    request = Request.checked([], "HC2", critical, weights=experiment.weights)
+    estimator = experiment.plan.method(request).estimator
     z, w = experiment.assigned, experiment.responses[1]
     types = {"complier": w, "always-taker": -w * ~z, "never-taker": (1 - w) * z}
-    notes = [*experiment.notes, *effect_notes(estimator.fit(z, experiment.responses).effects)]
+    overall = estimator.fit(z, experiment.responses).effects
+    findings = [*experiment.findings, *checks.first_stage(overall), *checks.rem_covariance(overall)]
 
     def ratio(top: np.ndarray, bottom: np.ndarray, origin: float = 0.0) -> dict[str, Any]:
         effects = estimator.fit(z, np.array([top, bottom])).effects
-        notes.extend(covariance_notes(effects))
+        findings.extend(checks.rem_covariance(effects))
         return {
             "estimate": origin + float(wald_estimate(effects)),
             "std_error": float(wald_std_error(effects)),
@@ -108,12 +110,12 @@ def compliers(
     for name, x in _named(experiment.with_gaps):
         seen = ~np.isnan(x)
         # Measured from this, a large mean costs no precision.
-        mean = float(np.average(x[seen], weights=analysis.weights_or_ones(len(x))[seen]))
+        mean = float(np.average(x[seen], weights=request.weights_or_ones(len(x))[seen]))
         x = np.where(seen, x - mean, 0.0)
         rows += [(name, kind, ratio(x * d, seen * d, mean)) for kind, d in types.items()]
         known = set_columns(ConfidenceSet([(mean, mean)]))
         rows.append((name, "everyone", {"estimate": mean, "std_error": 0.0, **known}))
-    warn(dict.fromkeys(notes))
+    warn(findings)
     # Levels in order of appearance keep the index sorted, so that looking up a row is quiet.
     (names, kinds, values), labels = zip(*rows, strict=True), ["variable", "type"]
     codes, levels = zip(*(pd.Series(part).factorize() for part in (names, kinds)), strict=True)
@@ -125,7 +127,7 @@ def _named(columns: list[Column]) -> Iterator[tuple[str, np.ndarray]]:
     taken = {"share"}
     for column in columns:
         if isinstance(column.values, pd.Categorical):
-            (column,), _ = indicate_gaps([column])
+            (column,) = indicate_gaps([column])
         numbers = as_covariates([column], _MOST_LEVELS)  # it also refuses stray words
         name = f"x{len(taken)}" if column.name is None else str(column.name)
         if isinstance(column.values, pd.Categorical):

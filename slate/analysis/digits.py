@@ -2,7 +2,7 @@
 
 import math
 
-from slate.analysis.result_numbers import Inference
+from slate.analysis.inference import Inference
 from slate.numerics.confidence_set import ConfidenceSet
 
 _MOST_CHARACTERS = 11  # beyond which a number is written with a power of ten
@@ -25,11 +25,14 @@ def effect_scale(fit: Inference) -> float:
 
 
 def number(value: float, scale: float) -> str:
-    """A value, to the decimals that suit `scale`. An undefined one is a dash."""
+    """A value, to the decimals that suit `scale`. An undefined one is a dash.
+
+    It has no thousands separator, since a comma parts the ends of a set.
+    """
     if math.isnan(value):
         return "–"
     places = decimals(scale)
-    text = "" if places is None else f"{value:z,.{places}f}"
+    text = "" if places is None else f"{value:z.{places}f}"
     if not 0 < len(text) <= _MOST_CHARACTERS:
         text = f"{value:z.3g}"
     return text.replace("inf", "∞").replace("-", "−")
@@ -43,10 +46,11 @@ def pieces(found: ConfidenceSet, scale: float) -> list[str]:
         text = number(value, scale)
         return text if text.strip("0.") or not value else f"{value:.1g}".replace("-", "−")
 
-    return [
-        f"{'[('[math.isinf(low)]}{end(low)}, {end(high)}{'])'[math.isinf(high)]}"
-        for low, high in found.intervals
-    ] or ["∅"]
+    def piece(low: float, high: float) -> str:
+        opening, closing = "(" if math.isinf(low) else "[", ")" if math.isinf(high) else "]"
+        return f"{opening}{end(low)}, {end(high)}{closing}"
+
+    return [piece(*ends) for ends in found.intervals] or ["∅"]
 
 
 def whole_set(found: ConfidenceSet, scale: float) -> str:

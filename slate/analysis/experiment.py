@@ -1,15 +1,19 @@
-"""One checking step, from the user's table or arrays to an experiment ready to analyse."""
+"""From the user's table or arrays to a checked experiment, and from that to a fit."""
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from slate.analysis.input_doubts import cluster_doubts, design_doubts, value_doubts
+from slate import messages
+from slate.analysis import checks
 from slate.analysis.missing import Losses, indicate_gaps, leave_out
-from slate.designs.assignment import as_design
-from slate.designs.design import Design, Plan
-from slate.errors import InputError, gathering_notes, listing
+from slate.designs.complete import Complete
+from slate.designs.design import Design, Plan, check_design
+from slate.errors import InputError, listing, option
+from slate.estimators.choice import Method
+from slate.estimators.estimator import Fit
+from slate.findings import Finding, collecting
 from slate.inputs import options
 from slate.inputs.coding import as_binary, as_numbers
 from slate.inputs.columns import (
@@ -18,28 +22,29 @@ from slate.inputs.columns import (
     complete_rows,
     find_column,
     find_columns,
+    gap_counts,
     keep_rows,
 )
 
+# What W is. With "assignment" no treatment was named, so W = Z.
+Treatment = Literal["yes or no", "dose", "assignment"]
+
 
 class Experiment(NamedTuple):
-    responses: np.ndarray  # the variables (Y, W) by unit
+    """The rows to analyse, as numbers."""
+
+    responses: np.ndarray  # a row for Y and one for W, less `origin`, and W divided by `span`
     assigned: np.ndarray
     covariates: list[Column]
     with_gaps: list[Column]  # the covariates before any gaps were filled
+    weights: np.ndarray | None  # relative to the largest; None if they are all the same
     plan: Plan
+    treatment: Treatment
     names: tuple[Any, Any]  # of Y and W, where they have any
+    origin: tuple[float, float]
+    span: float  # the range of a dose, or 1
     losses: Losses
-    notes: list[str]
-    weights: np.ndarray | None  # None if they are all the same
-    origin: tuple[float, float]  # what was subtracted from Y and from W
-    span: float  # what W was then divided by: the range of a dose, or 1
-    remarks: list[str]  # on the weights, the dose and the gaps, for the heading
-
-    @property
-    def kept(self) -> np.ndarray | None:
-        """Which of the given rows are analysed; None for all."""
-        return self.losses.kept
+    findings: list[Finding]
 
 
 def check_experiment(
@@ -53,84 +58,131 @@ def check_experiment(
 ) -> Experiment:
     """Check the outcome, received and assigned `variables`, and all that goes with them."""
     missing, dose = options.missing(missing), options.switch("dose", dose)
-    table = as_table(data)
-    roles = ("outcome", "received", "assigned")
-    main = [find_column(table, *pair) for pair in zip(roles, variables, strict=True)]
-    adjusting = find_columns(table, "covariate", covariates)
-    design = as_design(design)
-    designing = design._columns(table)
-    weighing = [] if weights is None else [find_column(table, "weights", weights)]
-    for column in adjusting + designing + weighing:
-        if any(_is_same(column, other) for other in main):
-            raise InputError(
-                f"{column.label} is also the outcome, received or assigned. Use only "
-                "variables that were fixed before assignment."
-            )
+    outcome, received, assigned = variables
+    if dose and received is None:
+        raise InputError(f"A dose is a treatment received. Give {option('received', 'NAME')}.")
+    design = Complete() if design is None else check_design(design)
 
-    with gathering_notes() as notes:
-        columns = main + adjusting + designing + weighing
-        notes += [note for column in columns for note in map(str, column.findings)]
+    table = as_table(data)
+    y = find_column(table, "outcome", outcome)
+    w = None if received is None else find_column(table, "received", received)
+    z = find_column(table, "assigned", assigned)
+    main = [y, z] if w is None else [y, w, z]
+    xs, all_labels = find_columns(table, "covariate", covariates), design._columns(table)
+    weighting = [] if weights is None else [find_column(table, "weights", weights)]
+    _require_fixed_before_assignment(xs + all_labels + weighting, main)
+
+    with collecting() as findings:
+        columns = main + xs + all_labels + weighting
+        findings += [finding for column in columns for finding in column.findings]
         if missing == "indicate":
             complete_rows(columns, drop=True)  # the covariates too must line up, and be finite
-            columns = main + designing + weighing
-        losses = leave_out(columns, main[2], design, designing, missing != "raise", weighing)
-        notes += losses.notes
-        rows = losses.kept
-        (y, w, z), labels, with_gaps, weighing = (
-            [keep_rows(column, rows) for column in part]
-            for part in (main, designing, adjusting, weighing)
+            columns = main + all_labels + weighting
+        losses = leave_out(columns, design, all_labels, drop=missing != "raise")
+        findings += losses.findings
+        (y, w, arms), labels, with_gaps, weighting = (
+            [keep_rows(column, losses.kept) for column in part]
+            for part in ([y, w or z, z], all_labels, xs, weighting)
         )
-        adjusting, remarks = indicate_gaps(with_gaps) if missing == "indicate" else (with_gaps, [])
-        n = len(y.values)
-        if n < 4:
+        xs = _with_indicators(with_gaps, findings) if missing == "indicate" else with_gaps
+        if (n := len(y.values)) < 4:
             raise InputError(
                 f"There are {n} complete rows, and each arm needs at least 2 units. "
                 "Check the data and its missing values."
             )
         responses = np.empty((2, n))
         responses[0], responses[1] = as_numbers(y), as_numbers(w) if dose else as_binary(w)
-        assigned = as_binary(z)
+        is_treated = as_binary(arms)
         plan = design._plan(labels, n)
-        plan.observe(assigned[None])
-    amounts = [w._replace(values=responses[1])] if dose else []
-    notes += value_doubts([y, *amounts, *with_gaps, *labels, *weighing])
-    notes += cluster_doubts(labels, assigned)
-    notes += (
-        plan.doubts(assigned[None]) if rows is None else design_doubts(design, designing, main[2])
-    )
+        plan.observe(is_treated[None])
 
-    # So that a large mean costs no precision, and no tolerance has the dose's units.
-    origin = (float(responses[0, 0]), float(responses[1].min()) if dose else 0.0)
-    span = (float(np.ptp(responses[1])) if dose else 0.0) or 1.0
+    doses = [w._replace(values=responses[1])] if dose else []
+    findings += checks.far_values([y, *doses, *with_gaps, *labels, *weighting])
+    findings += checks.larger_clusters(labels, is_treated)
+    if losses.kept is None:
+        findings += plan.check_assignments(is_treated[None])
+    else:
+        findings += checks.whole_assignment(design, all_labels, z)
+
+    # Shift Y and rescale a dose: then a large mean costs no precision, and no tolerance has units.
+    origin, span = (float(responses[0, 0]), 0.0), 1.0
     responses[0] -= origin[0]
+    treatment: Treatment = "assignment" if received is None else "yes or no"
     if dose:
-        responses[1] = (responses[1] - origin[1]) / span
-        remarks.append("The treatment is a dose, so the effect is that of one unit of it")
+        origin, span = (origin[0], float(responses[1].min())), float(np.ptp(responses[1])) or 1.0
+        responses[1], treatment = (responses[1] - origin[1]) / span, "dose"
+        findings.append(messages.DOSE)
     relative = None
-    for column in weighing:
+    for column in weighting:
         values = as_numbers(column)
         relative = values / values.max() if np.ptp(values) else None
-        remarks.append(
-            "Weighted" + ("" if column.name is None else f" by {listing([column.name])}")
-        )
+        by = "" if column.name is None else f" by {listing([column.name])}"
+        findings.append(messages.WEIGHTED.format(by=by))
     return Experiment(
-        responses,
-        assigned,
-        adjusting,
-        with_gaps,
-        plan,
-        (y.name, w.name),
-        losses,
-        notes,
-        relative,
-        origin,
-        span,
-        remarks,
+        responses=responses,
+        assigned=is_treated,
+        covariates=xs,
+        with_gaps=with_gaps,
+        weights=relative,
+        plan=plan,
+        treatment=treatment,
+        names=(y.name, w.name),
+        origin=origin,
+        span=span,
+        losses=losses,
+        findings=findings,
     )
 
 
-def _is_same(one: Column, other: Column) -> bool:
-    if one.name is None or one.name != other.name:
-        return False
-    first, second = (pd.Series(np.asarray(c.values), dtype=object) for c in (one, other))
-    return bool(first.equals(second))
+def _require_fixed_before_assignment(background: list[Column], main: list[Column]) -> None:
+    for column in background:
+        for other in main:
+            if column.name is None or column.name != other.name:
+                continue
+            first, second = (pd.Series(np.asarray(c.values), dtype=object) for c in (column, other))
+            if first.equals(second):
+                raise InputError(
+                    f"{column.label} is also the outcome, received or assigned. Use only "
+                    "variables that were fixed before assignment."
+                )
+
+
+def _with_indicators(covariates: list[Column], findings: list[Finding]) -> list[Column]:
+    if not covariates:
+        raise InputError(
+            f"{option('missing', 'indicate')} is for gaps in covariates, and none are given. "
+            f"Give covariates, or {option('missing', 'drop')}."
+        )
+    if gaps := gap_counts(covariates):
+        findings.append(messages.GAPS_INDICATED.format(columns=gaps))
+    return indicate_gaps(covariates)
+
+
+def fit_experiment(experiment: Experiment, method: Method) -> tuple[Fit, list[Finding]]:
+    """The effects, and what the checks find in the regressions."""
+    plan, assigned = experiment.plan, experiment.assigned
+    fit = method.estimator.fit(assigned, experiment.responses)
+    # Covariates that tell the arms apart must be collinear inside them.
+    if fit.diagnostics.rank_deficient.any() and method.estimator.is_confounded(assigned):
+        raise InputError(
+            "The covariates determine the assignment, so no units in different arms are "
+            f"comparable. {_covariate_to_blame(experiment)}"
+        )
+    return fit, list(checks.regressions(fit.diagnostics, plan, assigned, experiment.covariates))
+
+
+def _covariate_to_blame(experiment: Experiment) -> str:
+    for column in experiment.covariates:
+        if column.values.ndim != 1:
+            continue
+        arms = pd.Series(experiment.assigned).groupby(column.values, observed=True).nunique()
+        if arms.max() > 1:
+            continue
+        if len(arms) == 2:
+            return f"Leave out {column.label}, which copies the assignment."
+        if isinstance(column.values, pd.Categorical):
+            return (
+                f"Each value of {column.label} occurs in one arm only, like the label of a "
+                "cluster. If whole groups were assigned, give it as the clusters of the design."
+            )
+    return "Leave out those that were recorded after assignment, or that decided it."

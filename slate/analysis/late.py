@@ -6,19 +6,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from slate.analysis.experiment import Experiment, check_experiment
-from slate.analysis.facts import Facts, Heading, effective_number, handful_of_events
-from slate.analysis.fitting import fit_experiment
-from slate.analysis.missing import Losses
-from slate.analysis.notes import effect_notes, summary_notes
-from slate.analysis.result import LateResult, conclude
+from slate.analysis import checks, wording
+from slate.analysis.experiment import Experiment, check_experiment, fit_experiment
+from slate.analysis.inference import Arm, Details, Sample, conclude
+from slate.analysis.result import LateResult
 from slate.beyond.guarded import Guard
-from slate.beyond.pooled_ratio import arm_shares
-from slate.designs.balanced import describe_limit
+from slate.beyond.pooled import arm_shares
 from slate.designs.design import Design
 from slate.designs.rerandomized import balance_limit
-from slate.errors import InputError, gathering_notes, listing, warn
-from slate.estimators.estimator import Analysis, Estimator
+from slate.errors import InputError
+from slate.estimators.choice import Method
+from slate.estimators.estimator import Request
+from slate.findings import collecting, warn
 from slate.inputs import options
 from slate.method.effects import Covariance, Effects
 
@@ -27,7 +26,7 @@ def late(
     data: pd.DataFrame | None = None,
     *,
     outcome: Any,
-    received: Any,
+    received: Any = None,
     assigned: Any,
     covariates: Any = None,
     design: Design | None = None,
@@ -48,7 +47,8 @@ def late(
     the Wald interval is :math:`\hat\tau \pm c\sqrt{V_A(\hat\tau)}/|\hat\tau_W|` and the
     FAR set is :math:`\{t : (\hat\tau_Y - t\hat\tau_W)^2 \le c^2 V_A(t)\}`. The
     two-stage set is the first if a test rejects :math:`\tau_W \le p_+`, else the second.
-    The guarded set, which is the one to report, widens FAR to cover a second variance.
+    The guarded set widens FAR to cover a second variance. Report `recommended`, which is the
+    two-stage set if the first stage is very strong and the trial large, else the guarded set.
 
     Parameters
     ----------
@@ -59,7 +59,8 @@ def late(
         The outcome Y, as numbers.
     received, assigned : column name or array
         The treatment received W and the treatment assigned Z, as 0/1, yes/no,
-        true/false or treatment/treated/control. With `dose`, W is any number.
+        true/false or treatment/treated/control. With `dose`, W is any number. Without
+        `received`, the result is the effect of assignment itself (intention to treat).
     covariates : column names or array, optional
         Adjust for these by Lin's regression; with blocks, see `Blocked`. Text and
         categorical columns become indicators.
@@ -108,38 +109,38 @@ def late(
     ...     slate.datasets.improve(),
     ...     outcome="outcome", received="received", assigned="assigned",
     ... )
-    >>> f"{fit.estimate:.3f} {fit.confidence_set:.3f}"
+    >>> f"{fit.estimate:.3f} {fit.recommended:.3f}"
     '0.079 [-0.108, 0.267]'
     """
     rule = options.rule(alpha, gamma, p_plus, far)
     variables = (outcome, received, assigned)
     experiment = check_experiment(data, variables, covariates, design, missing, weights, dose)
-    analysis = Analysis.checked(
+    request = Request.checked(
         experiment.covariates, variance, critical, weights=experiment.weights, guarded=True
     )
-    with gathering_notes() as notes:
-        notes += experiment.notes
-        estimator = experiment.plan.estimator(analysis)
-        fit, more = fit_experiment(experiment, estimator)
-        notes += more
-    assert fit.guard is not None
+    with collecting() as findings:
+        findings += experiment.findings
+        method = experiment.plan.method(request)
+        fit, about_regressions = fit_experiment(experiment, method)
+    assert fit.guard is not None and fit.effective_size is not None
     effects, *tests = (_in_units_of_dose(e, experiment.span) for e in (fit.effects, *fit.guard))
-    notes += effect_notes(effects)
-    warn(notes)
-    return conclude(
-        effects,
-        rule,
-        _heading(experiment, estimator),
-        notes,
-        n=experiment.plan.n,
-        losses=experiment.losses,
-        guard=Guard(*tests),
-        facts=_facts(experiment, estimator, bool(dose)),
-        span=experiment.span,
-    )
+
+    findings += [*checks.chosen_method(method), *about_regressions]
+    findings += [*checks.first_stage(effects), *checks.rem_covariance(effects)]
+    findings += checks.few_events(experiment.responses[0])
+    clustered = experiment.plan.clusters is not None
+    if clustered or request.weights is not None:
+        findings += checks.few_units(method.units.weights, clustered)
+    warn(findings)
+
+    size, sample = float(fit.effective_size), _sample(experiment, method)
+    details = Details(effects, rule, tuple(findings), Guard(*tests), size, sample)
+    n, kept = experiment.plan.n, experiment.losses.kept
+    return conclude(LateResult, details, n, 0 if kept is None else len(kept) - n, experiment.span)
 
 
 def _in_units_of_dose(effects: Effects, span: float) -> Effects:
+    """Undo the division of a dose by its range."""
     if span == 1:
         return effects
 
@@ -154,41 +155,29 @@ def _in_units_of_dose(effects: Effects, span: float) -> Effects:
     )
 
 
-def _facts(experiment: Experiment, estimator: Estimator, dose: bool) -> Facts:
-    plan, responses, assigned = experiment.plan, experiment.responses, experiment.assigned
-    weights = np.ones(plan.n) if experiment.weights is None else experiment.weights
+def _sample(experiment: Experiment, method: Method) -> Sample:
+    """Describe each arm, and how the two were compared."""
+    plan, assigned, pooled = experiment.plan, experiment.assigned, method.choice.pooled
+    weights = method.request.weights_or_ones(plan.n)
     # The arms' means weigh the blocks as the estimator does.
-    chances = plan.chances() if estimator.pooled else plan.treated_shares(assigned, weights)
-    control, treated = (
-        (responses @ shares * (1, experiment.span) + experiment.origin).tolist()
-        for shares in arm_shares(assigned, weights, chances)
-    )
-    by_unit = experiment.weights if plan.clusters is None else plan.clusters.totals(weights)
-    return Facts(
-        control_mean=control[0],
-        take_up=(control[1], treated[1]),
-        dose=dose,
-        events=handful_of_events(responses[0]),
-        n_clusters=None if plan.clusters is None else len(plan.clusters.counts),
-        effective=None if by_unit is None else effective_number(by_unit),
-        pooled=estimator.pooled,
-    )
-
-
-def _heading(experiment: Experiment, estimator: Estimator) -> Heading:
-    plan, (outcome, received) = experiment.plan, experiment.names
-    title = "Sample LATE"
-    if outcome is not None and received is not None:
-        title += f" of {listing([received])} on {listing([outcome])}"
-    treated = np.count_nonzero(experiment.assigned)
-    return Heading(
-        title,
-        arms=f"{plan.n:,} units, {treated:,} assigned to treatment",
+    chances = plan.chances() if pooled else plan.treated_shares(assigned, weights)
+    arms = []
+    for z, shares in enumerate(arm_shares(assigned, weights, chances)):
+        members = assigned == z
+        n_clusters = None if plan.clusters is None else int(members[plan.clusters.member].sum())
+        y, w = (experiment.responses @ shares * (1, experiment.span) + experiment.origin).tolist()
+        arms.append(
+            Arm(int(np.count_nonzero(members)), n_clusters, y, w, experiment.losses.shares[z])
+        )
+    return Sample(
+        *experiment.names,
+        experiment.treatment,
+        control=arms[0],
+        treated=arms[1],
+        pooled=pooled,
         design=plan.describe(),
-        grouping=plan.grouping(),
-        adjustment=estimator.adjustment,
-        variance=estimator.variance,
-        remarks=tuple(filter(None, (estimator.remark, *experiment.remarks))),
+        adjustment=wording.name_adjustment(method),
+        variance=wording.name_variance(method, clustered=plan.clusters is not None),
     )
 
 
@@ -231,7 +220,8 @@ def late_from_summary(
     Returns
     -------
     LateResult
-        Its `guarded` is None and its classical first-stage F is NaN, since those need the data.
+        Its `guarded` and `effective_size` are None and its classical first-stage F is NaN, since
+        those need the data. Its `recommended` set is therefore the two-stage set.
 
     Examples
     --------
@@ -250,13 +240,11 @@ def late_from_summary(
     # Adjustment can push an estimate a little past 1, but not this far.
     if abs(compliance) > 1.5:
         raise InputError(f"compliance is {compliance!r}. Give a proportion, not a percentage.")
-    heading = Heading("Sample LATE, from a summary")
     if any(v is not None for v in (explained_covariance, n_covariates, acceptance, threshold)):
         effects = effects._replace(
             explained=_covariance("explained_covariance", explained_covariance),
             limit=balance_limit(options.whole("n_covariates", n_covariates), acceptance, threshold),
         )
-        heading = heading._replace(remarks=(describe_limit(effects.limit).capitalize(),))
     elif not effects.covariance.is_valid():
         raise InputError(
             "covariance is not positive semi-definite. Put squared standard errors on "
@@ -269,10 +257,14 @@ def late_from_summary(
                 "adjustment has its own critical value."
             )
         effects = effects._replace(df=np.array(float(df)))
-    notes = (*summary_notes(effects), *effect_notes(effects))
-    warn(notes)
+    findings = (
+        *checks.explained_part(effects),
+        *checks.first_stage(effects),
+        *checks.rem_covariance(effects),
+    )
+    warn(findings)
     size = None if n is None else options.whole("n", n)
-    return conclude(effects, rule, heading, notes, n=size, losses=Losses())
+    return conclude(LateResult, Details(effects, rule, findings), size)
 
 
 def _covariance(name: str, matrix: Any) -> Covariance:

@@ -1,4 +1,4 @@
-"""Which rows to leave out for missing values, and how to mark the gaps in covariates."""
+"""Which rows to leave out, and how to mark the gaps in covariates."""
 
 from contextlib import suppress
 from typing import NamedTuple
@@ -6,76 +6,73 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from slate.analysis.attrition import attrition_notes
+from slate import messages
+from slate.analysis import checks
+from slate.designs.blocked import name_blocks
 from slate.designs.design import Design, is_recorded
 from slate.errors import InputError, counted, option
-from slate.inputs.coding import as_binary, as_numbers
+from slate.findings import Finding
+from slate.inputs.coding import as_binary, as_groups, as_numbers
 from slate.inputs.columns import Column, complete_rows, gap_counts, keep_rows
 
 GAP = "(missing)"
 
 
 class Losses(NamedTuple):
-    kept: np.ndarray | None = None  # None for every row
+    kept: np.ndarray | None = None  # which rows are analysed; None for all
     shares: tuple[float, float] = (0.0, 0.0)  # of control and of treatment, that lack a value
-    notes: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
 
-def indicate_gaps(covariates: list[Column]) -> tuple[list[Column], list[str]]:
-    """Fill each gap with a constant, and add a covariate that marks it (Zhao and Ding)."""
-    if not covariates:
-        raise InputError(
-            f"{option('missing', 'indicate')} is for gaps in covariates, and none are given. "
-            f"Give covariates, or {option('missing', 'drop')}."
-        )
-    columns, counts = [], []
-    for column in covariates:
-        values = column.values
-        gaps = np.asarray(pd.isna(values))
-        if not gaps.any():
-            columns.append(column)
-            continue
-        counts.append(f"{column.label} ({gaps.sum():,})")
-        if isinstance(values, pd.Categorical):
-            level = GAP
-            while level in values.categories:
-                level += " "
-            columns.append(column._replace(values=values.add_categories([level]).fillna(level)))
-        else:
-            means = np.nansum(values, axis=0) / np.maximum((~gaps).sum(axis=0), 1)
-            name = None if column.name is None else f"{column.name}: {GAP}"
-            columns.append(column._replace(values=np.where(gaps, means, values)))
-            columns.append(column._replace(values=1.0 * gaps, name=name))
-    return columns, [f"Gaps are marked by indicators in {', '.join(counts)}"] if counts else []
+def leave_out(columns: list[Column], design: Design, labels: list[Column], drop: bool) -> Losses:
+    """Leave out rows of weight 0, then incomplete rows, then blocks that have an empty arm.
 
+    Incomplete rows are refused unless `drop` is set. `labels` are the design's own columns.
+    """
+    by_role = {column.role: column for column in columns}
+    complete = complete_rows(columns, drop=True)  # which also checks that they line up
+    if complete is None and not drop and "weights" not in by_role:
+        return Losses()
+    n = len(columns[0].values)
+    complete = np.ones(n, bool) if complete is None else complete
+    has_weight = _has_weight(by_role["weights"]) if "weights" in by_role else np.ones(n, bool)
+    kept, lacking, findings = has_weight, has_weight & ~complete, []
+    if zeros := np.count_nonzero(~has_weight):
+        findings.append(messages.ZERO_WEIGHT.format(rows=counted(zeros, "row")))
+    if not (drop or lacking.any()):
+        return Losses(kept if zeros else None, findings=tuple(findings))
 
-def leave_out(
-    columns: list[Column],
-    assigned: Column,
-    design: Design,
-    labels: list[Column],
-    drop: bool,
-    weights: list[Column],
-) -> Losses:
-    """Leave out rows of weight 0, whatever else they lack, and then deal with missing values."""
-    if weights:
-        complete_rows(columns, drop=True)  # they must line up, and be finite
-    has_weight = _has_weight(*weights) if weights else None
-    if has_weight is None or has_weight.all():
-        return _leave_out_incomplete(columns, assigned, design, labels, drop)
-    columns, labels, (assigned,) = (
-        [keep_rows(column, has_weight) for column in part] for part in (columns, labels, [assigned])
+    arms = _arms(by_role["assigned"], has_weight & complete)
+    if "received" in by_role:
+        checks.take_up(keep_rows(by_role["received"], has_weight), arms[has_weight])
+    kept, empty_blocks = _without_empty_arms(complete, has_weight, labels, arms)
+    if lacking.any():
+        gaps = gap_counts([keep_rows(column, has_weight) for column in columns])
+        if not drop:
+            raise InputError(
+                f"Values are missing in {gaps}. Fill them in, or leave those rows out with "
+                f"{option('missing', 'drop')}. {empty_blocks}".strip()
+            )
+        findings.append(messages.DROPPED.format(rows=counted(lacking.sum(), "row"), columns=gaps))
+    if others := np.count_nonzero(has_weight & complete & ~kept):
+        rows = counted(others, "row")
+        findings.append(messages.DROPPED_WITH_BLOCKS.format(rows=rows, blocks=empty_blocks))
+    if kept.all():
+        return Losses()
+
+    lost, at_risk = lacking, has_weight
+    control, treated = (
+        float(lost[arm].sum() / max(1, arm.sum()))
+        for arm in (at_risk & (arms == z) for z in (0, 1))
     )
-    losses = _leave_out_incomplete(columns, assigned, design, labels, drop, has_zeros=True)
-    note = f"Left out {counted(np.count_nonzero(~has_weight), 'row')} with weight 0."
-    kept = has_weight.copy()
-    if losses.kept is not None:
-        kept[has_weight] = losses.kept
-    return Losses(kept, losses.shares, (note, *losses.notes))
+    known = ~np.isnan(arms) & (is_recorded(labels) if labels else True)
+    tested = _without_empty_arms(known, at_risk, labels, arms)[0]
+    findings += checks.attrition(lost, arms, tested, design, labels, (control, treated))
+    return Losses(kept, (control, treated), tuple(findings))
 
 
 def _has_weight(weights: Column) -> np.ndarray:
-    """Whether each weight is other than 0. A missing one is left to `missing`."""
+    """Whether each weight is other than 0. A missing one is like any other missing value."""
     recorded = is_recorded([weights])
     values = np.full(len(recorded), np.nan)
     values[recorded] = as_numbers(keep_rows(weights, recorded))
@@ -89,60 +86,69 @@ def _has_weight(weights: Column) -> np.ndarray:
     return values != 0
 
 
-def _leave_out_incomplete(
-    columns: list[Column],
-    assigned: Column,
-    design: Design,
-    labels: list[Column],
-    drop: bool,
-    has_zeros: bool = False,
-) -> Losses:
-    """Drop the incomplete rows of `columns` or refuse them. `labels` are the design's columns."""
-    complete = complete_rows(columns, drop=True)
-    if complete is None:
-        if not drop:
-            return Losses()
-        complete = np.ones(len(assigned.values), bool)
-    arms = _arms(assigned, complete)
-    _check_take_up(next(column for column in columns if column.role == "received"), arms)
-    kept, reason = design._usable(complete, labels, arms)
-    if has_zeros:  # the design has not seen the rows of weight 0
-        reason = reason.replace(", and not because of missing values", " among weights above 0")
-    if not drop:
-        remedy = f"Fill them in, or leave those rows out with {option('missing', 'drop')}. {reason}"
-        complete_rows(columns, drop=False, remedy=remedy.strip())
-    if kept.all():
-        return Losses()
-
-    lacking, others = np.count_nonzero(~complete), np.count_nonzero(complete & ~kept)
-    note = f"Dropped {counted(lacking, 'row')} for missing values."
-    if others:
-        note = (
-            f"Dropped {counted(lacking + others, 'row')}: {lacking:,} for missing values, and "
-            f"{others:,} by taking out whole pairs or blocks that have an empty arm."
-        )
-    if lacking:
-        note += f" Values are missing in {gap_counts(columns)}."
-    control, treated = (
-        float((~complete[arms == z]).sum() / max(1, (arms == z).sum())) for z in (0, 1)
-    )
-    unequal = attrition_notes(~complete, arms, design, labels, (control, treated))
-    return Losses(kept, (control, treated), (f"{note} {reason}".strip(), *unequal))
-
-
-def _arms(assigned: Column, complete: np.ndarray) -> np.ndarray:
-    """Each row's arm, or NaN. A stray code is no fault in a row that is dropped anyway."""
-    arms, recorded = np.full(len(complete), np.nan), is_recorded([assigned])
-    arms[complete] = as_binary(keep_rows(assigned, complete))
+def _arms(assigned: Column, analysed: np.ndarray) -> np.ndarray:
+    """Each row's arm, or NaN. A stray code is refused only in a row that could be `analysed`."""
+    arms, recorded = np.full(len(analysed), np.nan), is_recorded([assigned])
+    arms[analysed] = as_binary(keep_rows(assigned, analysed))
     with suppress(InputError):
         arms[recorded] = as_binary(keep_rows(assigned, recorded))
     return arms
 
 
-def _check_take_up(received: Column, arms: np.ndarray) -> None:
-    controls = arms == 0
-    if controls.any() and not is_recorded([received])[controls].any():
-        raise InputError(
-            f"{received.label} is blank for the whole control arm. If none of them could get the "
-            f"treatment, fill in 0, or give slate.read_trial {option('untreated_controls', True)}."
-        )
+def _without_empty_arms(
+    complete: np.ndarray, among: np.ndarray, labels: list[Column], arms: np.ndarray
+) -> tuple[np.ndarray, str]:
+    """The complete rows `among` these whose block keeps both arms, and words on the others."""
+    kept, blocks = complete & among, [column for column in labels if column.role == "blocks"]
+    if not blocks:
+        return kept, ""
+    labelled = is_recorded(blocks) & among
+    codes, names = as_groups([keep_rows(column, labelled) for column in blocks])
+    arms, rows = arms[labelled], complete[labelled]
+
+    def lacks_an_arm(control: np.ndarray, treated: np.ndarray) -> np.ndarray:
+        return np.bincount(codes, control) * np.bincount(codes, treated) == 0
+
+    empty = lacks_an_arm(rows & (arms == 0), rows & (arms == 1))
+    if empty.all():  # nothing would be left, so let the plan refuse
+        return kept, ""
+    kept[labelled] &= ~empty[codes]
+    empty &= np.bincount(codes, rows) > 0  # the others have no row left to lose
+    from_the_start, sentences = lacks_an_arm(arms != 1, arms != 0), []
+    if (emptied := empty & ~from_the_start).any():
+        sentences.append(messages.EMPTIED_ARM.format(blocks=name_blocks(names, emptied)))
+    if (never_had := empty & from_the_start).any():
+        why = ", and not because of missing values" if labelled.all() else ""
+        why = why if among.all() else " among weights above 0"
+        sentences.append(messages.EMPTY_ARM.format(blocks=name_blocks(names, never_had), why=why))
+    return kept, " ".join(sentences)
+
+
+def indicate_gaps(covariates: list[Column]) -> list[Column]:
+    """Fill each gap with a constant, and add a covariate that marks it (Zhao and Ding)."""
+    columns = []
+    for column in covariates:
+        values = column.values
+        gaps = np.asarray(pd.isna(values))
+        if not gaps.any():
+            columns.append(column)
+        elif isinstance(values, pd.Categorical):
+            level = GAP
+            while level in values.categories:
+                level += " "
+            columns.append(column._replace(values=values.add_categories([level]).fillna(level)))
+        else:
+            name = None if column.name is None else f"{column.name}: {GAP}"
+            columns += [fill_gaps(column), column._replace(values=1.0 * gaps, name=name)]
+    return columns
+
+
+def fill_gaps(column: Column) -> Column:
+    """Put the mean in each gap, or the commonest category."""
+    values = column.values
+    if isinstance(values, pd.Categorical):
+        commonest = pd.Series(values).mode()
+        return column._replace(values=values.fillna(commonest[0])) if len(commonest) else column
+    gaps = np.isnan(values)
+    means = np.nansum(values, axis=0) / np.maximum((~gaps).sum(axis=0), 1)
+    return column._replace(values=np.where(gaps, means, values))

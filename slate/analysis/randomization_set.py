@@ -5,12 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from slate.analysis.experiment import check_experiment
-from slate.analysis.fitting import fit_experiment
+from slate import messages
+from slate.analysis.experiment import check_experiment, fit_experiment
 from slate.beyond.randomization import invert_test, standardize_outcome
 from slate.designs.design import Design
-from slate.errors import counted, warn
-from slate.estimators.estimator import Analysis
+from slate.errors import counted
+from slate.estimators.estimator import Request
+from slate.findings import warn
 from slate.inputs import options
 from slate.numerics.chunks import in_batches
 from slate.numerics.confidence_set import ConfidenceSet
@@ -20,7 +21,7 @@ def randomization_set(
     data: pd.DataFrame | None = None,
     *,
     outcome: Any,
-    received: Any,
+    received: Any = None,
     assigned: Any,
     covariates: Any = None,
     design: Design | None = None,
@@ -72,10 +73,10 @@ def randomization_set(
     experiment = check_experiment(data, variables, covariates, design, missing, weights, dose)
     plan, observed = experiment.plan, experiment.assigned[None]
     # The draws give the statistic's distribution, so no degrees of freedom are needed.
-    estimator = plan.neyman_estimator(
-        Analysis.checked(experiment.covariates, variance, "normal", weights=experiment.weights)
+    method = plan.method_ignoring_balance(
+        Request.checked(experiment.covariates, variance, "normal", weights=experiment.weights)
     )
-    notes = [*experiment.notes, *fit_experiment(experiment, estimator)[1]]
+    findings = [*experiment.findings, *fit_experiment(experiment, method)[1]]
 
     listed = plan.listing(most=draws + 1)
     if listed is None:
@@ -86,17 +87,12 @@ def randomization_set(
     # Swapping the arms only changes the statistic's sign, so that assignment always ties.
     ties = 1 + (listed is not None and bool((listed != observed).all(axis=1).any()))
     if alpha * (draws + 1) < ties:
-        notes.append(
-            f"With {counted(draws + 1, 'assignment')} no p-value can be as small as {alpha:g}, so "
-            "the set is the whole line. Raise alpha, or draws if the design has more."
+        findings.append(
+            messages.FEW_DRAWS.format(assignments=counted(draws + 1, "assignment"), alpha=alpha)
         )
     if len(pd.unique(experiment.responses[0])) == 2:
-        notes.append(
-            "The outcome has two values, so compliers can share no effect but none or the whole "
-            "gap. This set may miss their average effect far too often, though its test of no "
-            "effect for anyone is exact. Report the guarded set."
-        )
-    warn(notes)
+        findings.append(messages.TWO_VALUED_OUTCOME)
+    warn(findings)
     responses, centre, scale = standardize_outcome(experiment.responses)
-    effects = estimator.fit_all(chain([observed], others), (responses, responses)).effects
+    effects = method.estimator.fit_all(chain([observed], others), (responses, responses)).effects
     return ConfidenceSet((centre + scale * invert_test(effects, alpha)) / experiment.span)

@@ -1,26 +1,18 @@
-"""The result of an analysis, and the ways to show it."""
+"""The result of an analysis, and its forms as a table, a dict, a plot and a summary."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
-from slate.analysis.facts import Facts, Heading
-from slate.analysis.missing import Losses
+from slate.analysis import wording
+from slate.analysis.inference import METHODS, Inference, details, recommended_method
 from slate.analysis.plots import plot_sets
-from slate.analysis.result_numbers import METHODS, FirstStage, Inference
-from slate.analysis.sets import confidence_sets
-from slate.analysis.summary import as_html, as_text
-from slate.beyond.guarded import Guard
+from slate.analysis.summary import summary_html, summary_text
+from slate.errors import InputError
 from slate.estimators.estimator import ARMS
-from slate.inputs import options
-from slate.method.effects import Effects
-from slate.method.two_stage import f_statistic, first_stage_test
-from slate.method.wald import wald_critical_value, wald_estimate, wald_std_error
-from slate.numerics.confidence_set import ConfidenceSet, as_set
-from slate.numerics.rounding import divide
+from slate.numerics.confidence_set import ConfidenceSet
 from slate.printing import encodable
 
 if TYPE_CHECKING:
@@ -29,6 +21,9 @@ if TYPE_CHECKING:
 
 class LateResult(Inference):
     r"""What `late` returns. Print it, or show it in a notebook, for a summary.
+
+    The set to report is `recommended`. Without `received`, the estimate and the sets are those
+    of the effect of assignment, and `compliance` is 1.
 
     Attributes
     ----------
@@ -57,16 +52,17 @@ class LateResult(Inference):
         The warnings that the analysis raised.
     """
 
-    def _sets(self) -> dict[str, ConfidenceSet]:
-        return dict(zip(METHODS, (self.wald, self.far, self.confidence_set), strict=True))
-
     def to_frame(self, *, guarded: bool = False) -> pd.DataFrame:
         """One row per method, with its set and its p-value for no effect.
 
         `low` and `high` are the outer ends. Where `pieces` is more than 1 the set has a
         gap between them, which `set` shows. `guarded` adds a row for that set.
         """
-        sets = self._sets() | ({"guarded": self.guarded} if guarded else {})
+        sets: dict[str, Any] = dict(
+            zip(METHODS, (self.wald, self.far, self.confidence_set), strict=True)
+        )
+        if guarded:
+            sets["guarded"] = self.guarded
         pvalues = {method: self.pvalue(0.0, method) for method in sets}
         rows = [
             {
@@ -77,7 +73,6 @@ class LateResult(Inference):
                 "pvalue": pvalues[method],
             }
             for method, found in sets.items()
-            if found is not None
         ]
         return pd.DataFrame(rows, index=pd.Index(list(sets), name="method"))
 
@@ -90,18 +85,27 @@ class LateResult(Inference):
         def ends(found: ConfidenceSet | None) -> list | None:
             return None if found is None else [list(map(finite, e)) for e in found.intervals]
 
-        stage = self.first_stage
+        stage, sample, rule = self.first_stage, details(self).sample, details(self).rule
+        arms = (
+            {} if sample is None else dict(zip(ARMS, (sample.control, sample.treated), strict=True))
+        )
         numbers = ["estimate", "std_error", "outcome_effect", "compliance"]
         numbers += ["outcome_std_error", "compliance_std_error", "df", "control_mean"]
+        numbers += ["effective_size"]
         return {
+            "recommended": ends(self.recommended),
+            "recommended_pvalue": self.pvalue(method="recommended"),
+            "recommended_method": recommended_method(self),
+            "recommended_reason": wording.reason(self),
             **{name: finite(getattr(self, name)) for name in numbers},
+            "arms": {name: arm._asdict() for name, arm in arms.items()} or None,
             "guarded": ends(self.guarded),
             "guarded_pvalue": None if self.guarded is None else self.pvalue(method="guarded"),
             "take_up": self.take_up and dict(zip(ARMS, self.take_up, strict=True)),
             "pooled": self.pooled,
             "n": self.n,
             "n_dropped": self.n_dropped,
-            "share_lost": dict(zip(ARMS, self._lost, strict=True)),
+            "share_lost": {name: arms[name].share_lost if arms else 0.0 for name in ARMS},
             "strong": stage.strong,
             **{
                 name: ends(getattr(self, name)) for name in ("wald", "far", "vtf", "confidence_set")
@@ -111,24 +115,25 @@ class LateResult(Inference):
                 name: finite(getattr(stage, name))
                 for name in ("statistic", "critical_value", "f_statistic", "robust_f")
             },
-            **{name: getattr(self._rule, name) for name in ("alpha", "gamma", "p_plus")},
+            **{name: getattr(rule, name) for name in ("alpha", "gamma", "p_plus")},
             "notes": [*self.notes, *self.cautions],
         }
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the sets and the estimate. This needs matplotlib."""
-        sets = {"Wald": self.wald, "FAR": self.far, "Two-stage": self.confidence_set}
+        """Draw the estimate and the sets, the recommended one first. This needs matplotlib."""
+        sets = {"Two-stage": self.confidence_set, "Wald": self.wald, "FAR": self.far}
         if self.guarded is not None:
-            sets = {"Guarded": self.guarded} | sets
-        ax = plot_sets(sets, estimate=self.estimate, ax=ax)
-        ax.set_title(f"{100 * (1 - self._rule.alpha):g}% confidence sets")
+            sets["Guarded"] = self.guarded
+        first = "Guarded" if recommended_method(self) == "guarded" else "Two-stage"
+        ax = plot_sets({f"{first} (report)": sets.pop(first)} | sets, estimate=self.estimate, ax=ax)
+        ax.set(title=f"{wording.level(self)} confidence sets", xlabel=wording.estimand(self))
         return ax
 
     def __repr__(self) -> str:
-        return encodable(as_text(self))
+        return encodable(summary_text(self))
 
     def _repr_html_(self) -> str:
-        return as_html(self)
+        return summary_html(self)
 
 
 def set_columns(found: ConfidenceSet) -> dict[str, Any]:
@@ -137,44 +142,71 @@ def set_columns(found: ConfidenceSet) -> dict[str, Any]:
     return {"set": found, "low": ends[0], "high": ends[-1], "pieces": len(found.intervals)}
 
 
-def conclude(
-    effects: Effects,
-    rule: options.Rule,
-    heading: Heading,
-    notes: Sequence[str],
-    *,
-    n: int | None,
-    losses: Losses,
-    guard: Guard | None = None,
-    facts: Facts = Facts(),  # noqa: B008 (it is immutable)
-    span: float = 1.0,
-) -> LateResult:
-    """Apply the procedures to one experiment's summary. p₊ is a share of W's `span`."""
-    sets = confidence_sets(effects, rule)
-    statistic, threshold, strong = first_stage_test(effects, rule.p_plus * span, rule.gamma)
-    robust_f = divide(effects.received**2, np.maximum(effects.covariance.received, 0))
-    return LateResult(
-        float(wald_estimate(effects)),
-        float(wald_std_error(effects)),
-        float(wald_critical_value(effects, rule.alpha)),
-        float(effects.outcome),
-        float(effects.received),
-        as_set(sets["wald"]),
-        as_set(sets["far"]),
-        FirstStage(
-            float(statistic),
-            float(threshold),
-            bool(strong),
-            float(f_statistic(effects)),
-            float(robust_f),
-        ),
-        n,
-        0 if losses.kept is None else int(np.count_nonzero(~losses.kept)),
-        tuple(notes),
-        _effects=effects,
-        _rule=rule,
-        _heading=heading,
-        _lost=losses.shares,
-        _guard=guard,
-        _facts=facts,
-    )
+def compare(fits: Mapping[Any, LateResult], *, guarded: bool = False) -> pd.DataFrame:
+    """Line up several results in a table of plain numbers and text.
+
+    Parameters
+    ----------
+    fits : dict
+        Results of `late`, each under the name for its row.
+    guarded : bool
+        Add the columns `guarded`, as text, `guarded_low`, `guarded_high` and `guarded_pvalue`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each fit. `confidence_set` is the two-stage set as text, `method` names
+        its choice, and `pvalue` is its p-value for no effect. `low` and `high` are its outer
+        ends, so they hide any gap. `wald`, `far` and `vtf` are text too; the last is empty
+        where it does not apply. `level` is 1 − alpha, and the other columns are the
+        attributes of `LateResult` that have their names.
+
+    Examples
+    --------
+    >>> import slate
+    >>> covariance = [[0.01, 0.0], [0.0, 0.01]]
+    >>> table = slate.compare({
+    ...     "Strong": slate.late_from_summary(0.3, 0.6, covariance),
+    ...     "Weak": slate.late_from_summary(0.3, 0.1, covariance),
+    ... })
+    >>> table[["estimate", "method", "confidence_set"]]
+            estimate method             confidence_set
+    Strong       0.5   Wald           [0.1348, 0.8652]
+    Weak         3.0    FAR  (-∞, -2.768] ∪ [0.656, ∞)
+    """
+    if not (isinstance(fits, Mapping) and fits):
+        raise InputError('Give a dict of results, as in compare({"Reading": fit}).')
+    for name, fit in fits.items():
+        if not isinstance(fit, LateResult):
+            raise InputError(f"{name!r} is a {type(fit).__name__}. Give a result of slate.late.")
+    rows = [_row(fit) | (_guarded(fit) if guarded else {}) for fit in fits.values()]
+    return pd.DataFrame(rows, index=pd.Index(list(fits)))
+
+
+def _guarded(fit: LateResult) -> dict[str, Any]:
+    pvalue = fit.pvalue(method="guarded")  # which refuses a fit from a summary
+    assert fit.guarded is not None
+    ends = {f"guarded_{end}": set_columns(fit.guarded)[end] for end in ("low", "high")}
+    return {"guarded": str(fit.guarded), **ends, "guarded_pvalue": pvalue}
+
+
+def _row(fit: LateResult) -> dict[str, Any]:
+    ends = set_columns(fit.confidence_set)
+    effects = ("outcome_effect", "outcome_std_error", "compliance", "compliance_std_error")
+    return {
+        "estimate": fit.estimate,
+        "std_error": fit.std_error,
+        "pvalue": fit.pvalue(),
+        "level": 1 - details(fit).rule.alpha,
+        "method": "Wald" if fit.first_stage.strong else "FAR",
+        "confidence_set": str(fit.confidence_set),
+        "low": ends["low"],
+        "high": ends["high"],
+        "wald": str(fit.wald),
+        "far": str(fit.far),
+        "vtf": "" if fit.vtf is None else str(fit.vtf),
+        **{name: getattr(fit, name) for name in effects},
+        "df": math.nan if fit.df is None else fit.df,
+        "n": fit.n,
+        "n_dropped": fit.n_dropped,
+    }

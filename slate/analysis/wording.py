@@ -1,95 +1,112 @@
-"""The sentences about a result. The summary, the command, the tables and the report share them."""
+"""The sentences that describe a result. The summary, the tables and the report share them."""
 
 import math
 from collections.abc import Sequence
 
 from slate.analysis import digits
-from slate.analysis.result_numbers import Inference
-from slate.numerics.confidence_set import ConfidenceSet
+from slate.analysis.inference import Inference, details, recommended_method, sample_of
+from slate.beyond.guarded import LARGE_SIZE, STRONG_F
+from slate.errors import counted
+from slate.estimators.choice import Method, Slopes
+from slate.estimators.paper import RerandomizedEstimator
 
 
 def level(fit: Inference) -> str:
-    return f"{100 * (1 - fit._rule.alpha):g}%"
+    return f"{100 * (1 - details(fit).rule.alpha):g}%"
 
 
-def pvalue(p: float) -> str:
-    """The far tail of a limiting distribution deserves no digits."""
-    return "< 0.0001" if p < 1e-4 else f"{p:.3g}"
+def is_intention_to_treat(fit: Inference) -> bool:
+    """Whether no treatment was named, so that nothing should be said of compliers."""
+    sample = details(fit).sample
+    return sample is not None and sample.treatment == "assignment"
 
 
-def answer(fit: Inference) -> tuple[ConfidenceSet, str, float]:
-    """The set to report, its name, and its p-value. A summary of data has no guarded set."""
-    if fit.guarded is None:
-        return fit.confidence_set, "two-stage set", fit.pvalue()
-    return fit.guarded, "guarded set", fit.pvalue(method="guarded")
+def estimand(fit: Inference) -> str:
+    return "Effect of assignment" if is_intention_to_treat(fit) else "Effect on compliers"
 
 
-def rule(fit: Inference) -> str:
-    """What the paper's rule chooses, and with which critical values."""
-    stage = fit.first_stage
-    method, verdict, sign = ("Wald", "strong", ">") if stage.strong else ("FAR", "weak", "≤")
-    text = (
-        f"The paper's two-stage rule chooses {method}, as the first stage is {verdict} "
-        f"(T = {stage.statistic:.4g} {sign} {stage.critical_value:.4g})."
-    ).replace("inf", "∞")
-    if fit.explained_covariance is not None:
-        form = "direct" if fit._rule.direct else "closed-form"
-        text += f" Wald uses λ = {fit.critical_value:.4g}, and the FAR set is the {form} one."
-    if fit.df is not None:
-        text += f" Both sets use Student's t, with {fit.df:.4g} degrees of freedom."
-    return text
+def two_stage_choice(fit: Inference) -> str:
+    return "Wald interval" if fit.first_stage.strong else "FAR set"
 
 
-UNEQUAL_LOSSES = (
-    "The arms lost different shares to missing values, beyond chance. Those that remain may not "
-    "be comparable, and no confidence set allows for that."
-)
+def reason(fit: Inference) -> str:
+    """Which set is recommended, and why. It is the same sentence for any guarded set."""
+    two_stage = f"The set is the paper's two-stage set ({two_stage_choice(fit)})"
+    if fit.effective_size is None:
+        return f"{two_stage}, as the guarded set needs the data."
+    f, size = fit.first_stage.robust_f, math.floor(10 * fit.effective_size) / 10
+    conditions = f"an effective size of {LARGE_SIZE} or more (here {size:,.1f})"
+    if not is_intention_to_treat(fit):
+        here = f"{f:,.1f}" if f < 1e9 else "infinite"
+        conditions = f"a robust F over {STRONG_F} (here {here}) and {conditions}"
+    if recommended_method(fit) == "guarded":
+        return f"The set is the guarded set, as the paper's set needs {conditions}."
+    return f"{two_stage}, as the trial has {conditions}."
 
 
-def lost_unequally(fit: Inference) -> bool:
-    return any(note.startswith("The treatment arm lost") for note in fit.notes)
+def name_adjustment(method: Method) -> str:
+    """Such as "Lin's adjustment for 3 covariate columns"."""
+    columns = counted(method.rank, "covariate column")
+    if method.choice.slopes is not Slopes.OWN and method.rank:
+        return f"Common slopes for {columns}"
+    return f"Lin's adjustment for {columns}" if method.request.covariates else "No adjustment"
 
 
-def units(fit: Inference) -> str:
-    more = f", after leaving out {fit.n_dropped:,} more" if fit.n_dropped else ""
-    return f"We analyse {fit._heading.arms}{more}."
-
-
-def losses(fit: Inference) -> str:
-    control, treated = fit._lost
-    return f"Missing values cost {treated:.1%} of the treatment arm and {control:.1%} of control."
-
-
-def take_up(fit: Inference, treatment: str) -> str:
-    """Who was treated in each arm, and how strong an instrument that makes."""
-    assert fit.take_up is not None
-    scale, strength = fit.compliance_std_error, fit.first_stage.robust_f
-    if fit._facts.dose:
-        what, (control, treated) = "The mean dose", (digits.number(w, scale) for w in fit.take_up)
-    else:
-        what, (control, treated) = "Take-up", (f"{w:z.1%}" for w in fit.take_up)
-    text = f"{what} ({treatment}) was {treated} in the treatment arm and {control} in control."
-    if math.isfinite(strength):
-        text += f" The robust first-stage F is {digits.number(strength, 5)}."
-    return text
+def name_variance(method: Method, clustered: bool) -> str:
+    """Such as "HC2 variance"."""
+    request, small = method.request, method.units.small
+    if isinstance(method.estimator, RerandomizedEstimator):
+        return "ReM variance"
+    is_plain = not request.covariates and request.weights is None
+    names = ("CR0", "CR2", "CR3") if clustered else ("EHW", "Neyman" if is_plain else "HC2", "HC3")
+    name = f"{names[request.exponent]} variance"
+    if method.situation.blocked and small.all():
+        name = f"between-{'pair' if (method.units.blocks.counts == 2).all() else 'block'} variance"
+    elif method.situation.blocked and small.any():
+        blocks = counted(small.sum(), "block")
+        name += f", with the between-block variance for the {blocks} with an arm of one"
+    if method.choice.slopes is not Slopes.OWN and method.rank:
+        return f"the residuals' {name}, enlarged for the fitted slopes"
+    return name
 
 
 def assignment(fit: Inference) -> str:
-    clusters, design = fit._facts.n_clusters, fit._heading.design
-    grouping = f"in {clusters:,} whole clusters" if clusters else "one by one"
-    how = "within" if design[0].isdigit() else "by"
-    return f"The analysis takes units as assigned {grouping}, {how} {design}."
+    """The design. It always says whether units were taken as assigned one by one."""
+    sample = sample_of(fit)
+    how = "one by one" if sample.control.n_clusters is None else "in whole clusters"
+    return f"The analysis takes units as assigned {how}, by {sample.design}."
+
+
+def take_up(fit: Inference, treatment: str) -> str:
+    """Who was treated in each arm."""
+    sample = sample_of(fit)
+    arms = (sample.treated.take_up, sample.control.take_up)
+    what, (treated, control) = "Take-up", (f"{w:z.1%}" for w in arms)
+    if sample.treatment == "dose":
+        what = "The mean dose"
+        treated, control = (digits.number(w, fit.compliance_std_error) for w in arms)
+    return f"{what} ({treatment}) was {treated} in the treatment arm and {control} in control."
+
+
+def losses(fit: Inference) -> str:
+    sample = sample_of(fit)
+    return (
+        f"Values are missing for {sample.treated.share_lost:.1%} of the treatment arm and "
+        f"{sample.control.share_lost:.1%} of control."
+    )
+
+
+def has_losses(fit: Inference) -> bool:
+    sample = sample_of(fit)
+    return bool(sample.control.share_lost or sample.treated.share_lost)
 
 
 def adjustment(fit: Inference, covariates: Sequence[str]) -> str:
+    sample = sample_of(fit)
     if not covariates:
-        return f"Estimates are unadjusted, with the {fit._heading.variance}."
-    return f"Estimates are adjusted for {in_a_list(covariates)} ({fit._heading.analysis})."
-
-
-def remarks(fit: Inference) -> tuple[str, ...]:
-    """The rest of the heading: on pooling, gaps, doses, weights, and how a file was coded."""
-    return fit._heading.remarks
+        return f"Estimates are unadjusted, with the {sample.variance}."
+    how = f"{sample.adjustment}; {sample.variance}"
+    return f"Estimates are adjusted for {in_a_list(covariates)} ({how})."
 
 
 def in_a_list(names: Sequence[str]) -> str:

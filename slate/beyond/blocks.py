@@ -6,7 +6,7 @@ The blocks are on the last axis of every array, and `shares` add up to 1.
 
 import numpy as np
 
-from slate.beyond.freedom import degrees_of_freedom
+from slate.beyond.degrees_of_freedom import satterthwaite_df
 from slate.method.effects import Covariance, Effects
 from slate.numerics.rounding import snap
 
@@ -42,27 +42,27 @@ def small_block_weights(
     They are Pashley and Miratrix's (2021), unless one block is half of the
     small ones. Then each is measured from the overall estimate.
     """
-    own = shares * small
-    total = own.sum()
-    room = snap(total - 2 * own, total)
-    if small.sum() == 2 and not room[small].any():
-        return 2 * own**2, own / total
-    if (room <= 0).any():
-        return (own / (1 - own)) ** 2, shares
-    ratios = own**2 / room
-    return total**2 * ratios / (total + ratios.sum()), own / total
+    s = np.where(small, shares, 0.0)
+    total = s.sum()
+    denominator = snap(total - 2 * s, total)
+    if small.sum() == 2 and not denominator[small].any():  # two equal blocks
+        return 2 * s**2, s / total
+    if (denominator <= 0).any():
+        return (s / (1 - s)) ** 2, shares
+    ratios = s**2 / denominator
+    return total**2 * ratios / (total + ratios.sum()), s / total
 
 
-def combined_freedom(
-    own: np.ndarray,
+def combined_df(
+    moments: np.ndarray,
     variances: np.ndarray,
     shares: np.ndarray,
     small: np.ndarray,
 ) -> np.ndarray:
     """Bell and McCaffrey's degrees of freedom for the combined covariance.
 
-    `own` holds each block's tr P and ‖P‖². `variances` holds that of its effect
-    under the same independent errors.
+    `moments` holds each block's tr P and ‖P‖². `variances` holds the variance
+    of its effect under the same independent errors.
     """
     squares = shares**2 * ~small
     # For the small blocks P = (diag a + cu′ + uc′) diag s, expanded here.
@@ -74,15 +74,15 @@ def combined_freedom(
         + 2 * (s @ (c * u)) ** 2
         + 2 * (s @ c**2) * (s @ u**2)
     )
-    return degrees_of_freedom(
-        own[0] @ squares + trace, own[1] @ squares**2 + norm
+    return satterthwaite_df(
+        moments[0] @ squares + trace, moments[1] @ squares**2 + norm
     )
 
 
 def adjustment_bias(
     fitted: np.ndarray, n_treated: np.ndarray, counts: np.ndarray
 ) -> float:
-    """Roughly the most that analysing each block biases, in standard errors.
+    """A rough bound on the bias of analysing blocks alone, in standard errors.
 
     Each coefficient `fitted` in an arm biases its mean by the order of
     (1/n_z − 1/n_b) times the noise. Combining shrinks the noise but not that.

@@ -4,6 +4,10 @@ Both are FAR's test, about the same estimates. Neyman's takes the design's own
 covariance, with Student's t. Fisher's takes V⁰, the covariance that the
 estimates would have if assignment changed nobody's Y or W. That pools the arms,
 so an arm that happens to show little spread cannot hide the other's.
+
+The guard costs length even where it is not needed. So the *recommended* set is
+the paper's where the first stage is very strong and the trial is large, and
+the guarded set elsewhere.
 """
 
 from typing import NamedTuple
@@ -13,36 +17,76 @@ import numpy as np
 from slate.beyond.units import Units
 from slate.method.effects import Effects
 from slate.method.far import far_pvalue, far_set
-from slate.method.regression_adjustment import slack
+from slate.method.regression_adjustment import one_minus_leverage
+from slate.method.wald import wald_estimate
 from slate.numerics.confidence_set import union
-from slate.numerics.rounding import centre
+from slate.numerics.rounding import centre, divide, snap
+
+# Above this F, 1.96 is a valid critical value for Wald's test (Lee, McCrary,
+# Moreira and Porter, 2022). It is derived for the 5% level, and kept at others.
+STRONG_F = 104.7
+# Ours, chosen by simulation: with 10, a few trials covered only 90%.
+LARGE_SIZE = 20
 
 
 class Guard(NamedTuple):
+    """The same estimates, with each of the two covariances."""
+
     neyman: Effects
     fisher: Effects
 
 
 def guarded_set(guard: Guard, alpha: float) -> np.ndarray:
+    """The union of the two FAR sets."""
     return union(far_set(guard.neyman, alpha), far_set(guard.fisher, alpha))
 
 
 def guarded_pvalue(guard: Guard, t: np.ndarray) -> np.ndarray:
+    """The larger of the two p-values."""
     return np.maximum(far_pvalue(guard.neyman, t), far_pvalue(guard.fisher, t))
 
 
 def fisher_covariance(variables: np.ndarray, units: Units) -> np.ndarray:
-    """V⁰ = Σ n³/(n₁n₀) S²(r) over the blocks, as a matrix.
+    """V⁰ as a matrix. For one block and equal weights it is S² n/(n₁n₀)."""
+    terms = fisher_terms(variables, units)
+    return terms @ terms.mT
 
-    r is a unit's share of the weight times its deviation from the overall mean,
-    enlarged for the pull of a heavy unit. With one block and equal weights,
-    V⁰ = S² n/(n₁n₀).
+
+def fisher_terms(variables: np.ndarray, units: Units) -> np.ndarray:
+    """A column for each unit, whose squares and products add up to V⁰.
+
+    V⁰ = Σ n³/(n₁n₀) S²(r) over the blocks. r is a unit's share of the weight
+    times its deviation from the overall mean, enlarged for its leverage.
     """
     blocks, count = units.blocks, len(units.weights)
     shares = units.weights / units.weights.sum()
     _, r = centre(variables, shares)
-    r *= shares * np.sqrt((1 - 1 / count) / slack(shares))
+    r *= shares * np.sqrt((1 - 1 / count) / one_minus_leverage(shares))
     n, n1 = blocks.counts.astype(float), units.n_treated
     r -= blocks.by_unit(blocks.means(r, np.ones(count)))
     r *= blocks.by_unit(np.sqrt(n**3 / (n1 * (n - n1)) / (n - 1)))
-    return r @ r.mT
+    return r
+
+
+def effective_size(
+    terms: np.ndarray, effects: Effects, units: Units
+) -> np.ndarray:
+    """m = (Σ a)²/Σ (a²/s), from `fisher_terms`. It is 0 if nothing varies.
+
+    Fisher's variance of Y − τ̂W is Σ a, with a term for each unit, and s is the
+    share of the unit's block that is in the smaller arm. For one block and
+    equal weights, m is the smaller arm's size over the kurtosis of Y − τ̂W.
+    """
+    y, w = terms[..., 0, :], terms[..., 1, :]
+    a = (y - wald_estimate(effects)[..., None] * w) ** 2
+    total = snap(a.sum(axis=-1), np.vecdot(y, y))
+    a /= np.where(total > 0, total, np.inf)[..., None]  # so a² cannot overflow
+    s = units.blocks.by_unit(units.smaller_arm / units.blocks.counts)
+    return np.where(total > 0, divide(np.ones(()), np.vecdot(a, a / s)), 0.0)
+
+
+def needs_guard(
+    robust_f: np.ndarray | float, size: np.ndarray | float
+) -> np.ndarray:
+    """Whether the recommended set is the guarded set, and not the paper's."""
+    return np.logical_not((robust_f > STRONG_F) & (size >= LARGE_SIZE))

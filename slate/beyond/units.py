@@ -1,4 +1,4 @@
-"""What chance assigns: people or whole clusters, each with a weight.
+"""The units of assignment: people or whole clusters, each with a weight.
 
 A cluster stands for its people by their means, and weighs as much as they do
 together. With `regress` so weighted, the EHW, HC2 and HC3 variances are those
@@ -14,13 +14,16 @@ from slate.numerics.rounding import NEGLIGIBLE
 
 
 class Units(NamedTuple):
+    """A design's units. Without blocks, they are all in one."""
+
     blocks: Groups
     n_treated: np.ndarray  # in each block
     weights: np.ndarray  # m: the sum of its people's weights, or their number
-    squares: np.ndarray  # the sum of its people's squared weights
+    squared_weights: np.ndarray  # the sum of the squares of those weights
 
     @property
     def smaller_arm(self) -> np.ndarray:
+        """The number of units in each block's smaller arm."""
         return np.minimum(self.n_treated, self.blocks.counts - self.n_treated)
 
     @property
@@ -29,7 +32,7 @@ class Units(NamedTuple):
         return self.smaller_arm == 1
 
     @property
-    def uneven(self) -> np.ndarray:
+    def unequal_weights(self) -> np.ndarray:
         """Whether a block's units differ in weight."""
         one = self.blocks.by_unit(self.weights[self.blocks.member])
         differs = abs(self.weights - one) > 1e3 * NEGLIGIBLE * one
@@ -41,13 +44,14 @@ class Units(NamedTuple):
         return self.blocks.by_unit(self.n_treated / self.blocks.counts)
 
     @property
-    def spare(self) -> int:
+    def residual_df(self) -> int:
         """The degrees of freedom that the blocks and Z leave for slopes."""
         return len(self.weights) - len(self.n_treated) - 1
 
     def unweighted(self) -> "Units":
+        """The same design, with every weight 1."""
         ones = np.ones(len(self.weights))
-        return self._replace(weights=ones, squares=ones)
+        return self._replace(weights=ones, squared_weights=ones)
 
 
 def cluster_means(

@@ -9,7 +9,7 @@ argument needs a normal limit. The chapter writes x, q and h as ξ, η and ψ.
 import numpy as np
 from scipy.special import ndtri
 
-from slate.beyond.vtf_curve import ALPHA_RANGE, REACH, Curve, vtf_curve
+from slate.beyond.vtf_curve import REACH, Curve, vtf_curve
 from slate.method.effects import Covariance, Effects
 from slate.method.far import far_set
 from slate.method.wald import wald_estimate, wald_std_error
@@ -17,8 +17,6 @@ from slate.numerics.chunks import chunks
 from slate.numerics.confidence_set import as_pieces, lengths, pair_up
 from slate.numerics.crossings import crossings
 from slate.numerics.rounding import divide
-
-__all__ = ["ALPHA_RANGE", "vtf_set"]
 
 # The search starts from candidates spread evenly in two ways: by their Wald
 # statistic, and by x, at several to each swing of the curve.

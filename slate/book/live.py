@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from slate.analysis.facts import HANDFUL
+from slate.analysis.checks import FEW_EVENTS
 from slate.analysis.late import late
 from slate.analysis.plots import COLORS
 from slate.book.display import publish
@@ -181,7 +181,7 @@ def live_calculator(trial: pd.DataFrame, caption: str, *, label: str) -> None:
     counts = np.zeros((2, 2, 2), dtype=int)
     np.add.at(counts, tuple(trial[_ROLES].to_numpy().T), 1)
     levels = {name: fit.to_dict()[name] for name in ("alpha", "gamma", "p_plus")}
-    offer("calculator", {"counts": counts.tolist(), "levels": levels, "handful": HANDFUL})
+    offer("calculator", {"counts": counts.tolist(), "levels": levels, "handful": FEW_EVENTS})
 
     figure, (above, below) = plt.subplots(2, figsize=(5.6, 3.7), height_ratios=(1, 1.1))
     rows = [

@@ -5,19 +5,23 @@ import json
 import os
 import warnings
 from argparse import ArgumentParser, Namespace, _SubParsersAction
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections import defaultdict
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from slate.analysis.inference import findings
 from slate.analysis.late import late
 from slate.analysis.result import LateResult
+from slate.analysis.summary import summary_text
 from slate.cli.terminal import as_flag, complain, show
-from slate.errors import InputError, option_spelling
+from slate.errors import InputError, SlateWarning, listing, option_spelling
 from slate.files.trial import Trial
 from slate.files.trial_reading import read_trial
 from slate.files.writing import check_destination, write_table
+from slate.files.writing.paper_table import paper_table
+from slate.files.writing.text import for_terminal
+from slate.findings import Severity, texts
 
 # The options that go straight to `late`, and take their defaults from it.
 _INFERENCE = {
@@ -97,7 +101,7 @@ def analyze(parser: ArgumentParser, options: Namespace) -> None:
     try:
         reading = inspect.signature(read_trial).parameters
         trial = read_trial(**{name: _as_typed(getattr(options, name)) for name in reading})
-        fits = {outcome: _fit(trial, outcome, options) for outcome in trial.outcomes}
+        fits = _fit_all(trial, options)
         if options.output:
             write_table(trial, fits, options.output)
         if options.json:
@@ -105,7 +109,7 @@ def analyze(parser: ArgumentParser, options: Namespace) -> None:
         else:
             written = [f"Wrote {options.output}"] if options.output else []
             read = "\n  ".join(["Columns as read:", *trial.reading])
-            show("\n\n".join([read, *map(str, fits.values()), *written]))
+            show("\n\n".join([read, _report(trial, fits), *written]))
     finally:
         option_spelling.reset(spelling)
 
@@ -128,21 +132,37 @@ def _find_file(parser: ArgumentParser, options: Namespace) -> None:
     options.data = values.pop(k)
 
 
-def _fit(trial: Trial, outcome: str, options: Namespace) -> LateResult:
+def _fit_all(trial: Trial, options: Namespace) -> dict[str, LateResult]:
+    """Fit each outcome, and print each warning once, after the outcomes that it is about."""
     settings = {name: getattr(options, name) for name in (*_INFERENCE, "critical")}
-    with _prefixing(f"For {outcome!r}: " if len(trial.outcomes) > 1 else ""):
-        return trial.fit(outcome, **settings)
-
-
-@contextmanager
-def _prefixing(prefix: str) -> Iterator[None]:
-    """Say which outcome a warning or an error is about."""
-    with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: complain("warning", f"{prefix}{message}")
+    fits, outcomes_of = {}, defaultdict(list)
+    for outcome in trial.outcomes:
         try:
-            yield
+            with warnings.catch_warnings(action="ignore", category=SlateWarning):
+                fits[outcome] = trial.fit(outcome, **settings)
         except InputError as error:
-            raise InputError(f"{prefix}{error}") from None
+            raise InputError(f"{_about(trial, [outcome])}{error}") from None
+        for note in fits[outcome].notes:
+            outcomes_of[note].append(outcome)
+    for note, outcomes in outcomes_of.items():
+        if note not in trial.notes:  # which reading has printed
+            complain("warning", f"{_about(trial, outcomes)}{note}")
+    return fits
+
+
+def _about(trial: Trial, outcomes: list[str]) -> str:
+    return "" if len(outcomes) == len(trial.outcomes) else f"For {listing(outcomes, most=15)}: "
+
+
+def _report(trial: Trial, fits: dict[str, LateResult]) -> str:
+    """A summary of one outcome, or one table for several, without the warnings."""
+    if len(fits) == 1:
+        return summary_text(fits[trial.outcomes[0]], with_warnings=False)
+
+    def unprinted(fit: LateResult) -> list[str]:
+        return [*texts(findings(fit), Severity.DETAIL), *fit.cautions]
+
+    return for_terminal(paper_table(trial, fits, unprinted))
 
 
 def _print_json(trial: Trial, fits: dict[str, LateResult]) -> None:

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from slate.designs.complete import Complete
-from slate.designs.design import Design, Plan
-from slate.errors import InputError, warn
+from slate.designs.design import Design, Plan, check_design
+from slate.errors import InputError
+from slate.findings import warn
 from slate.inputs import options
 from slate.inputs.columns import as_table, complete_rows
 from slate.inputs.drawing import drawing
@@ -66,19 +67,10 @@ def assign(
     return assigned[0] if size is None else assigned
 
 
-def as_design(design: Any) -> Design:
-    if not isinstance(design, Design | None):
-        raise InputError(
-            f"design is {design!r}. Give slate.Complete(), slate.Rerandomized(covariates), "
-            "slate.Blocked(blocks) or slate.Clustered(clusters)."
-        )
-    return design or Complete()
-
-
 @drawing()
 def make_plan(table: pd.DataFrame | None, n: int, design: Design | None) -> Plan:
     """Apply a design to units that have not been assigned yet."""
-    design = as_design(design)
+    design = Complete() if design is None else check_design(design)
     if columns := design._columns(table):
         complete_rows(columns, drop=False)
         if len(columns[0].values) != n:
@@ -86,5 +78,5 @@ def make_plan(table: pd.DataFrame | None, n: int, design: Design | None) -> Plan
                 f"{columns[0].label} has {len(columns[0].values):,} rows for {n:,} units. "
                 "Give one row per unit, or a DataFrame if these are column names."
             )
-        warn(note for column in columns for note in map(str, column.findings))
+        warn(finding for column in columns for finding in column.findings)
     return design._plan(columns, n)

@@ -9,18 +9,16 @@ import numpy as np
 import pandas as pd
 
 from slate.beyond.units import Units
-from slate.designs.design import Design, Plan, is_recorded, same_in_each_row, treated_in_all
+from slate.designs.design import Design, Plan, same_in_each_row, treated_in_all
 from slate.errors import InputError, counted, listing, option
-from slate.estimators.choice import for_people
-from slate.estimators.estimator import Analysis, Estimator, require_units
+from slate.estimators.choice import Method, prepare
+from slate.estimators.estimator import Request, require_units
 from slate.inputs import options
 from slate.inputs.coding import as_groups
-from slate.inputs.columns import Column, keep_rows
+from slate.inputs.columns import Column
 from slate.kernels.blocks import stacks
 from slate.kernels.sampling import all_subsets, count_subsets
 from slate.numerics.groups import Groups
-
-_NEVER_HAD = "An arm is empty in {}, and not because of missing values."
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,44 +48,14 @@ class Blocked(Design):
     def _plan(self, columns: list[Column], n: int) -> Plan:
         return BlockedPlan(*as_groups(columns), self.slopes)
 
-    def _usable(
-        self, complete: np.ndarray, columns: list[Column], arms: np.ndarray
-    ) -> tuple[np.ndarray, str]:
-        return without_empty_arms(complete, columns, arms)
 
-
-def without_empty_arms(
-    complete: np.ndarray, blocks: list[Column], arms: np.ndarray
-) -> tuple[np.ndarray, str]:
-    """The complete rows of blocks that keep both arms, and which blocks do not."""
-    labelled = is_recorded(blocks)
-    codes, labels = as_groups([keep_rows(column, labelled) for column in blocks])
-    arms, rows = arms[labelled], complete[labelled]
-
-    def lacks(control: np.ndarray, treated: np.ndarray) -> np.ndarray:
-        return np.bincount(codes, control) * np.bincount(codes, treated) == 0
-
-    empty, never_had = lacks(rows & (arms == 0), rows & (arms == 1)), lacks(arms != 1, arms != 0)
-    if empty.all():  # nothing would be left, so let the plan refuse
-        return complete, ""
-    kept = complete.copy()
-    kept[labelled] &= ~empty[codes]
-    empty &= np.bincount(codes, rows) > 0  # the others have no row left to lose
-    reasons = (
-        (empty & ~never_had, "Missing values empty an arm in {}."),
-        (empty & never_had, _NEVER_HAD if labelled.all() else "An arm is empty in {}."),
-    )
-    return kept, " ".join(
-        text.format(_name(labels, which)) for which, text in reasons if which.any()
-    )
-
-
-def _name(labels: list, which: np.ndarray) -> str:
-    return f"block{'s' * (int(which.sum()) > 1)} {listing(compress(labels, which))}"
+def name_blocks(labels: list, which: np.ndarray) -> str:
+    """Such as "blocks 'Lyon', 'Pune'", for a message."""
+    return f"{'block' if which.sum() == 1 else 'blocks'} {listing(compress(labels, which))}"
 
 
 class BlockedPlan(Plan):
-    """A label of None stands for no blocks at all. The units may be clusters."""
+    """Units in blocks. The units may be clusters, and the one label None means no blocks."""
 
     def __init__(self, codes: np.ndarray, labels: list, slopes: str, noun: str = "unit") -> None:
         self.slopes = options.slopes(slopes)
@@ -106,9 +74,9 @@ class BlockedPlan(Plan):
             total = treated_in_all(self.n, n_treated, self.noun)
             treated, remainders = np.divmod(total * self.counts, self.n)
             treated[np.argsort(-remainders, kind="stable")[: total - treated.sum()]] += 1
-        if (lopsided := (treated == 0) | (treated >= self.counts)).any():
+        if (one_armed := (treated == 0) | (treated >= self.counts)).any():
             raise InputError(
-                f"n_treated leaves an arm empty in {_name(self.labels, lopsided)}. "
+                f"n_treated leaves an arm empty in {name_blocks(self.labels, one_armed)}. "
                 "Merge small blocks, or map each block to its own count."
             )
         self.n_treated = treated
@@ -125,8 +93,9 @@ class BlockedPlan(Plan):
                 "slate.Clustered, or --clusters on the command line."
             )
         raise InputError(
-            f"{_NEVER_HAD.format(_name(self.labels, empty))} Merge such blocks with others, "
-            f"or leave them out with {option('missing', 'drop')}."
+            f"An arm is empty in {name_blocks(self.labels, empty)}, and not because of missing "
+            "values. Merge such blocks with others, or leave them out with "
+            f"{option('missing', 'drop')}."
         )
 
     def draw_batch(self, size: int, rng: np.random.Generator) -> np.ndarray:
@@ -155,25 +124,25 @@ class BlockedPlan(Plan):
         totals = self.blocks.totals
         return self.blocks.by_unit(totals(assigned * weights) / totals(weights))
 
-    def units(self, weights: np.ndarray, squares: np.ndarray) -> Units:
-        return Units(self.blocks, self.n_treated, weights, squares)
+    def units(self, weights: np.ndarray, squared_weights: np.ndarray) -> Units:
+        return Units(self.blocks, self.n_treated, weights, squared_weights)
 
     def require_arms(self) -> None:
-        """A lone block has no others to lend it a variance."""
+        """A single block needs two units in each arm, as no other gives it a variance."""
         if len(self.counts) == 1:
             require_units(self.n, self.n_treated[0], 0, self.noun)
 
-    def estimator(self, analysis: Analysis) -> Estimator:
+    def method(self, request: Request) -> Method:
         self.require_arms()
-        weights, treated = analysis.weights_or_ones(self.n), self.n_treated.sum()
-        x = analysis.matrix(self.n, most_levels=min(treated, self.n - treated) - 1)
-        return for_people(self.units(weights, weights**2), x, self.slopes, analysis)
+        weights, treated = request.weights_or_ones(self.n), self.n_treated.sum()
+        x = request.matrix(self.n, most_levels=min(treated, self.n - treated) - 1)
+        return prepare(self.units(weights, weights**2), x, self.slopes, request)
 
     def describe(self) -> str:
         if self.labels == [None]:
             return "complete randomization"
         if (self.counts == 2).all():
-            return f"{len(self.counts):,} matched pairs"
+            return f"randomization within {len(self.counts):,} matched pairs"
         return f"randomization within {counted(len(self.counts), 'block')}"
 
     def block(self, number: int) -> tuple[np.ndarray, str]:

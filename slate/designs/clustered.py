@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from slate.designs.blocked import BlockedPlan, without_empty_arms
+from slate.designs.blocked import BlockedPlan
 from slate.designs.design import Design, Plan
 from slate.errors import InputError, listing
-from slate.estimators.choice import for_clusters
-from slate.estimators.estimator import Analysis, Estimator
+from slate.estimators.choice import Method, prepare
+from slate.estimators.estimator import Request
+from slate.findings import Finding
 from slate.inputs.coding import as_groups
 from slate.inputs.columns import Column
 from slate.numerics.groups import Groups
@@ -45,17 +46,8 @@ class Clustered(Design):
 
     def _plan(self, columns: list[Column], n: int) -> Plan:
         codes, labels = as_groups([column for column in columns if column.role == "clusters"])
-        return ClusteredPlan(Groups(codes), labels, _blocks(columns), self.slopes)
-
-    def _usable(
-        self, complete: np.ndarray, columns: list[Column], arms: np.ndarray
-    ) -> tuple[np.ndarray, str]:
-        blocks = _blocks(columns)
-        return without_empty_arms(complete, blocks, arms) if blocks else (complete, "")
-
-
-def _blocks(columns: list[Column]) -> list[Column]:
-    return [column for column in columns if column.role == "blocks"]
+        blocks = [column for column in columns if column.role == "blocks"]
+        return ClusteredPlan(Groups(codes), labels, blocks, self.slopes)
 
 
 class ClusteredPlan(Plan):
@@ -103,19 +95,15 @@ class ClusteredPlan(Plan):
         by_cluster = assigned[self.clusters.member], self.clusters.totals(weights)
         return self.clusters.by_unit(self.inner.treated_shares(*by_cluster))
 
-    def estimator(self, analysis: Analysis) -> Estimator:
+    def method(self, request: Request) -> Method:
         self.inner.require_arms()
-        weights = analysis.weights_or_ones(self.n)
+        weights = request.weights_or_ones(self.n)
         units = self.inner.units(self.clusters.totals(weights), self.clusters.totals(weights**2))
-        x = analysis.matrix(self.n, most_levels=self.n // 2)
-        return for_clusters(units, self.clusters, x, self.inner.slopes, analysis)
+        x = request.matrix(self.n, most_levels=self.n // 2)
+        return prepare(units, x, self.inner.slopes, request, self.clusters)
 
-    def grouping(self) -> str:
-        treated = self.inner.n_treated.sum()
-        return f"Whole clusters were assigned, {treated:,} of {self.inner.n:,} to treatment"
-
-    def doubts(self, assigned: np.ndarray) -> list[str]:
-        return self.inner.doubts(assigned[:, self.clusters.member])
+    def check_assignments(self, assigned: np.ndarray) -> list[Finding]:
+        return self.inner.check_assignments(assigned[:, self.clusters.member])
 
     def describe(self) -> str:
         return self.inner.describe()

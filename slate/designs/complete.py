@@ -8,8 +8,8 @@ import pandas as pd
 
 from slate.beyond.units import Units
 from slate.designs.design import Design, Plan, same_in_each_row, treated_in_all
-from slate.estimators.choice import for_people
-from slate.estimators.estimator import Analysis, Estimator, require_units
+from slate.estimators.choice import Method, prepare
+from slate.estimators.estimator import Request, require_units
 from slate.inputs.columns import Column
 from slate.kernels.sampling import all_subsets, count_subsets, random_subsets
 from slate.numerics.groups import OneGroup
@@ -27,6 +27,8 @@ class Complete(Design):
 
 
 class CompletePlan(Plan):
+    """n units, of which any `n_treated` are equally likely to be treated."""
+
     def __init__(self, n: int) -> None:
         self.n = n
 
@@ -51,14 +53,14 @@ class CompletePlan(Plan):
     def chances(self) -> np.ndarray:
         return np.array(self.n_treated / self.n)
 
-    def units(self, analysis: Analysis) -> Units:
-        weights = analysis.weights_or_ones(self.n)
+    def units(self, request: Request) -> Units:
+        weights = request.weights_or_ones(self.n)
         return Units(OneGroup(self.n), np.array([self.n_treated]), weights, weights**2)
 
-    def estimator(self, analysis: Analysis) -> Estimator:
+    def method(self, request: Request) -> Method:
         require_units(self.n, self.n_treated, rank=0)
-        x = analysis.matrix(self.n, most_levels=min(self.n_treated, self.n - self.n_treated) - 1)
-        return for_people(self.units(analysis), x, "auto", analysis)
+        x = request.matrix(self.n, most_levels=min(self.n_treated, self.n - self.n_treated) - 1)
+        return prepare(self.units(request), x, "auto", request)
 
     def describe(self) -> str:
         return "complete randomization"

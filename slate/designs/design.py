@@ -1,8 +1,8 @@
-"""What every design answers for.
+"""What every design provides.
 
-A `Design` is what the user states. Given the units it makes a `Plan`, which draws and
-lists assignments. Given covariates, a plan makes an `Estimator`, which reduces data to
-`Effects`. No analysis asks which design it holds.
+A `Design` is what the user states: the names of columns, and perhaps a balance rule. Given the
+units it makes a `Plan`, which draws and lists assignments. Given a `Request`, a plan prepares
+the `Method` that reduces data to effects. No analysis asks which design it holds.
 """
 
 from abc import ABC, abstractmethod
@@ -13,7 +13,9 @@ import numpy as np
 import pandas as pd
 
 from slate.errors import InputError, counted
-from slate.estimators.estimator import Analysis, Estimator
+from slate.estimators.choice import Method
+from slate.estimators.estimator import Request
+from slate.findings import Finding
 from slate.inputs import options
 from slate.inputs.columns import Column, complete_rows, find_columns
 from slate.numerics.chunks import BATCH_CELLS, chunks
@@ -43,8 +45,8 @@ class Plan(ABC):
         """Every allowed assignment, or None if there seem to be more than `most`."""
 
     @abstractmethod
-    def estimator(self, analysis: Analysis) -> Estimator:
-        """How to reduce data to effects. It refuses what the arms cannot bear."""
+    def method(self, request: Request) -> Method:
+        """How to reduce data to effects. It refuses arms that are too small for the request."""
 
     @abstractmethod
     def chances(self) -> np.ndarray:
@@ -52,25 +54,22 @@ class Plan(ABC):
 
     @abstractmethod
     def describe(self) -> str:
-        """The design, in a few words."""
+        """The design as a noun phrase, such as "complete randomization"."""
 
     def draw(self, count: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
+        """`count` independent assignments, in batches."""
         for rows in chunks(count, self.n, BATCH_CELLS):
             yield self.draw_batch(rows.stop - rows.start, rng)
 
-    def neyman_estimator(self, analysis: Analysis) -> Estimator:
-        """The estimator that takes no credit for a balance rule."""
-        return self.estimator(analysis)
+    def method_ignoring_balance(self, request: Request) -> Method:
+        """The method for the same design without any balance rule."""
+        return self.method(request)
 
     def treated_shares(self, assigned: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """For each unit, the share of its block's weight that is treated, if there are blocks."""
         return self.chances()
 
-    def grouping(self) -> str:
-        """Whether units were assigned singly, which every summary must say."""
-        return "No clusters were given, so units are taken as assigned one by one"
-
-    def doubts(self, assigned: np.ndarray) -> list[str]:
+    def check_assignments(self, assigned: np.ndarray) -> list[Finding]:
         """Any reason to think that the design did not draw these rows of assignments."""
         return []
 
@@ -84,25 +83,25 @@ class Design(ABC):
 
     @abstractmethod
     def _columns(self, table: pd.DataFrame | None) -> list[Column]:
-        """The variables that the design refers to."""
+        """The variables that the design refers to. Those of blocks have the role "blocks"."""
 
     @abstractmethod
     def _plan(self, columns: list[Column], n: int) -> Plan:
         """Apply the design to n units, whose columns have no missing value."""
 
-    def _usable(
-        self, complete: np.ndarray, columns: list[Column], arms: np.ndarray
-    ) -> tuple[np.ndarray, str]:
-        """Which complete rows can stay when the others go, and why if not all can.
-
-        `arms` is each row's assignment, or NaN.
-        """
-        return complete, ""
-
     def _find(self, table: pd.DataFrame | None, role: str, source: Any) -> list[Column]:
         if columns := find_columns(table, role, source):
             return columns
         raise InputError(f"The {type(self).__name__} design names no columns. Give some.")
+
+
+def check_design(design: Any) -> Design:
+    if not isinstance(design, Design):
+        raise InputError(
+            f"design is {design!r}. Give slate.Complete(), slate.Rerandomized(covariates), "
+            "slate.Blocked(blocks) or slate.Clustered(clusters)."
+        )
+    return design
 
 
 def is_recorded(columns: list[Column]) -> np.ndarray:
@@ -112,6 +111,7 @@ def is_recorded(columns: list[Column]) -> np.ndarray:
 
 
 def treated_in_all(n: int, n_treated: Any, noun: str = "unit") -> int:
+    """The number of units to treat, which is half by default."""
     count = options.whole("n_treated", n // 2 if n_treated is None else n_treated)
     if count >= n:
         raise InputError(f"n_treated is {count:,} of {counted(n, noun)}. Leave some for control.")
@@ -119,6 +119,7 @@ def treated_in_all(n: int, n_treated: Any, noun: str = "unit") -> int:
 
 
 def same_in_each_row(counts: np.ndarray) -> Any:
+    """The numbers treated, which every assignment of a batch must share."""
     if (counts != counts[0]).any():
         raise InputError(
             "assignments differ in their arm sizes. Treat the same number of units in "

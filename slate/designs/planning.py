@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from slate.beyond.freedom import two_sample_freedom
+from slate.beyond.degrees_of_freedom import two_sample_df
 from slate.errors import InputError
 from slate.inputs import options
 
@@ -36,7 +36,7 @@ class Power:
 
 def _chance_of_rejecting(units: float, share: float, gap: float, alpha: float) -> float:
     """For Student's test on so many units, and a `gap` between the arms in standard deviations."""
-    df = float(two_sample_freedom(units * (1 - share), units * share))
+    df = float(two_sample_df(units * (1 - share), units * share))
     limit = -special.stdtrit(df, alpha / 2)
     # Fisher's test must reject too. On Student's scale its limit is much higher for few units.
     if units < (z2 := special.ndtri(alpha / 2) ** 2) + 6:

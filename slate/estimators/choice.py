@@ -1,118 +1,163 @@
 """Which estimator analyses a design.
 
-Each block is analysed on its own while that is nearly unbiased. Otherwise they are pooled.
+`prepare` works out the `Situation`, lets `choose` decide, and builds the estimator once. Each
+block is analysed alone while that is nearly unbiased, and otherwise the blocks are pooled.
 """
+
+from enum import Enum, auto
+from typing import NamedTuple
 
 import numpy as np
 
 from slate.beyond.blocks import adjustment_bias
+from slate.beyond.pooled import common_slopes, slopes_on_people, whiten_across
 from slate.beyond.units import Units, cluster_means
-from slate.errors import option
+from slate.errors import InputError
 from slate.estimators.by_arm import OneBlock, WithinBlocks
-from slate.estimators.clusters import FromClusterMeans
-from slate.estimators.estimator import Analysis, Estimator, require_units
-from slate.estimators.large_blocks import LargeBlocks
+from slate.estimators.estimator import Estimator, Request, require_units
 from slate.estimators.paper import CompleteEstimator
-from slate.estimators.pooled import AfterCommonSlopes, PooledRatio
-from slate.estimators.slopes import slopes_on_people, slopes_on_units, whiten_across
+from slate.estimators.wrappers import AfterCommonSlopes, FromClusterMeans, PooledRatio
+from slate.kernels.blocks import whiten_within
 from slate.numerics.groups import Groups
 
 # In standard errors, as `adjustment_bias` gives it.
 _MOST_BIAS = 0.3
-# The kernel takes one block at a time, which beyond this many is the slower way.
-_MOST_KERNEL_BLOCKS = 100
-_AS_ASKED = "Each block is analysed alone, as asked, which may be biased here"
 
 
-def for_people(units: Units, x: np.ndarray, slopes: str, analysis: Analysis) -> Estimator:
-    is_plain = analysis.weights is None
-    if len(units.n_treated) == 1:
-        estimator = (CompleteEstimator if is_plain else OneBlock)(units, x, analysis)
-        require_units(len(units.weights), units.n_treated[0], rank=len(estimator.x))
-        if slopes == "common":
-            estimator.remark = "There is one block, so there is nothing to pool"
-        return estimator
-    if units.small.any():
-        analysis = analysis._replace(critical=analysis.critical or "t")
-    elif is_plain and len(x) and len(units.n_treated) <= _MOST_KERNEL_BLOCKS:
-        return _for_blocks(units, x, slopes, analysis, LargeBlocks)
-    return _for_blocks(units, x, slopes, analysis)
+class Slopes(Enum):
+    """Where the slopes on the covariates are fitted, if there are covariates."""
+
+    OWN = auto()  # in each arm of each block: Lin's adjustment
+    COMMON = auto()  # once, on all the units
+    ON_PEOPLE = auto()  # once, on the people in all the clusters
 
 
-def for_clusters(
-    units: Units, clusters: Groups, x: np.ndarray, slopes: str, analysis: Analysis
-) -> Estimator:
-    """Adjust for the clusters' means of x, or if those are too many, for people's own x."""
-    weights, is_blocked = analysis.weights_or_ones(len(clusters.codes)), len(units.n_treated) > 1
-    analysis = analysis._replace(critical=analysis.critical or "t", robust=("CR0", "CR2", "CR3"))
-    means = cluster_means(x, clusters, weights)
-    rank = len(whiten_across(means, units.blocks, units.weights))
-    if is_blocked and rank < units.spare:
-        return FromClusterMeans(clusters, weights, _for_blocks(units, means, slopes, analysis))
-    has_room = not is_blocked and rank + 2 <= units.smaller_arm[0]
-    if has_room and not (slopes == "common" and len(x)):
-        alone = OneBlock(units, means, analysis)
-        if 3 * rank > units.smaller_arm[0]:
-            alone.remark = (
-                "These are many covariates for so few clusters, which lengthens the sets; "
-                f"{option('slopes', 'common')} fits them on people"
-            )
-        return FromClusterMeans(clusters, weights, alone)
+class Reason(Enum):
+    """Why each block, or each arm, is not analysed alone."""
 
-    rest = _ratios(units, slopes, analysis) if is_blocked else OneBlock(units, means[:0], analysis)
-    estimator = AfterCommonSlopes(
-        slopes_on_people(x, weights, clusters, units), FromClusterMeans(clusters, weights, rest)
+    ASKED = auto()
+    FEW_CLUSTERS = auto()
+    SMALL_BLOCKS = auto()
+    MANY_BLOCKS = auto()
+
+
+class Situation(NamedTuple):
+    """All that the choice depends on. None of it involves the outcomes."""
+
+    asked: str  # the user's `slopes`: "auto", "common" or "within"
+    blocked: bool
+    adjusted_clusters: bool  # there are clusters and covariates
+    few_clusters: bool  # too few for a slope on each of their mean covariates
+    small_blocks: bool = False  # some arm of a block is too small for slopes of its own
+    many_blocks: bool = False  # so many that the blocks' biases add up
+    own_ratios: bool = False  # each block keeps its weighted means, even after common slopes
+
+
+class Choice(NamedTuple):
+    slopes: Slopes
+    pooled: bool  # whether each arm has one weighted mean over all the blocks
+    reason: Reason | None = None
+
+
+def choose(case: Situation) -> Choice:
+    """The first row that applies, as in the table of the chapter on blocks and clusters."""
+    pooled = case.blocked and not case.own_ratios
+    asked_common = case.asked == "common"
+    if case.few_clusters:
+        return Choice(Slopes.ON_PEOPLE, pooled, Reason.FEW_CLUSTERS)
+    if asked_common and not case.blocked and case.adjusted_clusters:
+        return Choice(Slopes.ON_PEOPLE, False, Reason.ASKED)
+    if asked_common and case.blocked:
+        return Choice(Slopes.COMMON, True, Reason.ASKED)
+    if case.small_blocks:
+        return Choice(Slopes.COMMON, pooled, Reason.SMALL_BLOCKS)
+    if case.many_blocks and case.asked == "auto":
+        return Choice(Slopes.COMMON, pooled, Reason.MANY_BLOCKS)
+    return Choice(Slopes.OWN, False)
+
+
+class Method(NamedTuple):
+    """An estimator, with what a description of it needs."""
+
+    estimator: Estimator
+    rank: int  # the number of covariate columns that it adjusts for
+    units: Units
+    request: Request
+    situation: Situation = Situation("auto", False, False, False)
+    choice: Choice = Choice(Slopes.OWN, False)
+
+
+def prepare(
+    units: Units, x: np.ndarray, asked: str, request: Request, clusters: Groups | None = None
+) -> Method:
+    """The method for these units. `x` has people's covariates, even if the units are `clusters`."""
+    blocked, weights = len(units.n_treated) > 1, request.weights_or_ones(x.shape[1])
+    if clusters is not None or (blocked and units.small.any()):
+        request = request._replace(critical=request.critical or "t")
+    if blocked and request.exponent != 1 and units.small.all():
+        raise InputError(
+            "Matched pairs and other small blocks use the variance across blocks. Omit variance."
+        )
+
+    # Decide.
+    unit_x = x if clusters is None else cluster_means(x, clusters, weights)
+    situation = Situation(
+        asked,
+        blocked,
+        adjusted_clusters=clusters is not None and len(x) > 0,
+        few_clusters=clusters is not None and _too_few_clusters(units, unit_x),
     )
-    why = "as asked" if has_room else "as the clusters are too few to bear them"
-    estimator.pooled = is_blocked and not _keeps_own_ratios(units, slopes)
-    estimator.remark = f"The slopes are fitted on people, {why}"
-    return estimator
+    if blocked:
+        whitened, ranks = whiten_within(units.blocks, unit_x, units.weights)
+        situation = _with_blocks(situation, units, ranks)
+    choice = choose(situation)
+
+    # Build, from the innermost estimator outwards.
+    estimator: Estimator
+    if choice.slopes is not Slopes.OWN:
+        estimator, rank = _unadjusted(units, choice, request), 0
+    elif blocked:
+        estimator, rank = WithinBlocks(units, unit_x, whitened, ranks, request), int(ranks.max())
+    else:
+        is_the_papers = clusters is None and request.weights is None
+        estimator = (CompleteEstimator if is_the_papers else OneBlock)(units, unit_x, request)
+        require_units(len(units.weights), units.n_treated[0], rank := len(estimator.x))
+    if choice.slopes is Slopes.COMMON:
+        across = whiten_across(unit_x, units.blocks, units.weights)
+        if rank := len(across):
+            estimator = AfterCommonSlopes(common_slopes(across, units), estimator)
+    if clusters is not None:
+        estimator = FromClusterMeans(clusters, weights, estimator)
+        if choice.slopes is Slopes.ON_PEOPLE:
+            slopes = slopes_on_people(x, weights, clusters, units)
+            estimator, rank = AfterCommonSlopes(slopes, estimator), len(slopes.x)
+    return Method(estimator, rank, units, request, situation, choice)
 
 
-def _for_blocks(
-    units: Units,
-    x: np.ndarray,
-    slopes: str,
-    analysis: Analysis,
-    kind: type[WithinBlocks] = WithinBlocks,
-) -> Estimator:
-    def pooled(why: str) -> Estimator:
-        estimator = _ratios(units, slopes, analysis)
-        if len(across := whiten_across(x, units.blocks, units.weights)):
-            estimator = AfterCommonSlopes(slopes_on_units(across, units), estimator)
-        estimator.pooled = not _keeps_own_ratios(units, slopes)
-        estimator.remark = f"The blocks are pooled, {why}" if estimator.pooled else _AS_ASKED
-        if estimator.pooled and analysis.weights is not None and np.ptp(units.chances) > 0:
-            # `PooledRatio` refuses such weights where it can tell, which is not always.
-            estimator.remark += (
-                ". That allows for their unequal chances of assignment, so the weights must not"
-            )
-        if 2 * len(across) > units.spare:
-            estimator.remark += ". So many covariates for this design lengthen the sets"
-        return estimator
-
-    if slopes == "common":
-        return pooled("as asked")
-    within = kind(units, x, analysis)
-    if (within.ranks + 2 > units.smaller_arm)[within.ranks > 0].any():
-        return pooled("since they are too small to adjust in")
-    # Where weights differ an arm's mean is a ratio, which is biased as a slope is.
-    fitted = within.ranks + units.uneven
-    if adjustment_bias(fitted, units.n_treated, units.blocks.counts) > _MOST_BIAS:
-        if slopes == "auto":
-            return pooled("since analysing each alone would be biased")
-        within.remark = _AS_ASKED
-    return within
+def _too_few_clusters(units: Units, means: np.ndarray) -> bool:
+    rank = len(whiten_across(means, units.blocks, units.weights))
+    if len(units.n_treated) > 1:  # common slopes must leave a degree of freedom
+        return rank >= units.residual_df
+    return bool(rank + 2 > units.smaller_arm[0])  # and Lin's must leave one in each arm
 
 
-def _keeps_own_ratios(units: Units, slopes: str) -> bool:
-    return slopes == "within" and bool(units.uneven.any())
+def _with_blocks(situation: Situation, units: Units, ranks: np.ndarray) -> Situation:
+    """Add what depends on the blocks, whose covariates have these `ranks`."""
+    unequal = units.unequal_weights
+    # Where weights differ an arm's mean is a ratio, which is biased as one more slope would be.
+    bias = adjustment_bias(ranks + unequal, units.n_treated, units.blocks.counts)
+    return situation._replace(
+        small_blocks=bool(((ranks > 0) & (ranks + 2 > units.smaller_arm)).any()),
+        many_blocks=bias > _MOST_BIAS,
+        own_ratios=bool(unequal.any()) and situation.asked == "within",
+    )
 
 
-def _ratios(units: Units, slopes: str, analysis: Analysis) -> Estimator:
-    """Without covariates. For equal weights, a ratio over all blocks is one in each."""
-    none = np.empty((0, len(units.weights)))
-    if slopes == "within" or not units.uneven.any():
-        return WithinBlocks(units, none, analysis)
-    variance_only = analysis._replace(critical="normal", guarded=False)
-    return PooledRatio(units, WithinBlocks(units.unweighted(), none, variance_only), analysis)
+def _unadjusted(units: Units, choice: Choice, request: Request) -> Estimator:
+    """The estimator for what common slopes leave."""
+    if len(units.n_treated) == 1:
+        return OneBlock(units, np.empty((0, len(units.weights))), request)
+    if choice.pooled and units.unequal_weights.any():
+        return PooledRatio(units, request)
+    # With equal weights in each block, the pooled ratio is the sum of the blocks' own.
+    return WithinBlocks.unadjusted(units, request)

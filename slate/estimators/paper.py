@@ -4,90 +4,86 @@ from functools import cached_property
 
 import numpy as np
 
-from slate.beyond.common_slopes import CommonSlopes
-from slate.beyond.freedom import degrees_of_freedom, two_sample_freedom
-from slate.beyond.guarded import fisher_covariance
+from slate.beyond.degrees_of_freedom import two_sample_df
+from slate.beyond.guarded import fisher_terms
+from slate.beyond.pooled import CommonSlopes
 from slate.beyond.units import Units
 from slate.estimators.by_arm import OneBlock
-from slate.estimators.estimator import Analysis, Estimator, Fit, Flaws
-from slate.kernels.fisher import Sums, adjusted_fisher, unadjusted_fisher
-from slate.kernels.means import rerandomized_batch, unadjusted_batch
+from slate.estimators.estimator import Diagnostics, Estimator, Fit, Request, observed
 from slate.kernels.moments import Responses, arm_moments, split_arms
-from slate.kernels.regression import adjusted_batch
+from slate.kernels.paper import adjusted_batch, rerandomized_batch, unadjusted_batch
 from slate.method.effects import Covariance, Effects, difference_in_means
 from slate.method.rem_inference import rerandomized_effects
 from slate.method.rem_quantiles import Limit
 
 
 class CompleteEstimator(OneBlock):
-    """The difference in means, or Lin's adjustment."""
+    """The difference in means with Neyman's covariance, or with covariates Lin's adjustment.
+
+    See `difference_in_means` and `adjusted_effects`. The numbers are those of `OneBlock`.
+    """
 
     def fit(self, assigned: np.ndarray, responses: np.ndarray) -> Fit:
-        if len(self.x) or self.analysis.power != 1:
+        if len(self.x) or self.request.exponent != 1:
             return super().fit(assigned, responses)
         effects = difference_in_means(assigned, responses)
-        return self._unadjusted(effects, self._fisher(assigned, responses))
+        return self._unadjusted(effects, self._fisher_terms(assigned, responses))
 
     def fit_batch(self, assigned: np.ndarray, responses: Responses) -> Fit:
-        analysis, data = self.analysis, split_arms(assigned, self.x, responses)
-        moments = arm_moments(data)
+        if len(self.x) and self.request.needs_df:  # which the kernel does not work out
+            return self.fit(assigned, observed(assigned, responses))
+        data = split_arms(assigned, self.x, responses)
         if not len(self.x):
-            fisher = unadjusted_fisher(Sums.of_batch(moments))[0] if analysis.guarded else None
-            return self._unadjusted(unadjusted_batch(moments, analysis.power), fisher)
-        effects, flawed, form = adjusted_batch(
-            data, moments, analysis.power, analysis.needs_freedom
-        )
-        df = degrees_of_freedom(*form) if analysis.needs_freedom else None
-        fisher = self._adjusted_fisher(Sums.of_batch(moments)) if analysis.guarded else None
-        return self._answer(effects, Flaws.where(flawed), df, fisher)
+            effects, terms = unadjusted_batch(arm_moments(data), self.request.exponent), None
+            if self.request.guarded:
+                terms = fisher_terms(observed(assigned, responses), self.units)
+            return self._unadjusted(effects, terms)
+        effects, singular = adjusted_batch(data, arm_moments(data), self.request.exponent)
+        return self._answer(effects, Diagnostics.where(singular), df=None, terms=None)
 
     @cached_property
     def slopes(self) -> CommonSlopes:
         (k, n), units = self.x.shape, self.units
         inverse = np.eye(k) / (n - 1)  # as x is whitened
-        return CommonSlopes(self.x, inverse, units.blocks, units.weights, 1 - k / units.spare)
+        return CommonSlopes(self.x, inverse, units.blocks, units.weights, 1 - k / units.residual_df)
 
-    def _fisher(self, assigned: np.ndarray, responses: np.ndarray) -> Covariance | None:
-        if not (len(self.x) and self.analysis.guarded):
-            return super()._fisher(assigned, responses)
-        fisher = self._adjusted_fisher(Sums.of_one(assigned, responses, self.x))
-        return Covariance(*(part[0] for part in fisher))
-
-    def _adjusted_fisher(self, sums: Sums) -> Covariance:
-        return adjusted_fisher([(sums, np.eye(len(self.x)))], self.slopes)
-
-    def _unadjusted(self, effects: Effects, fisher: Covariance | None) -> Fit:
+    def _unadjusted(self, effects: Effects, terms: np.ndarray | None) -> Fit:
         (n,), (n1,) = self.units.blocks.counts, self.units.n_treated
-        df = np.full(np.shape(effects.outcome), two_sample_freedom(n - n1, n1))
-        return self._answer(effects, _no_flaws(effects), df, fisher)
+        df = np.full(np.shape(effects.outcome), two_sample_df(n - n1, n1))
+        return self._answer(effects, _none_singular(effects), df, terms)
 
 
 class RerandomizedEstimator(Estimator):
-    """The difference in means under ReM. Both guards take λ in place of a quantile."""
+    """The difference in means under ReM, with the covariance of `rerandomized_effects`.
 
-    adjustment, variance = "No adjustment", "ReM variance"
+    Both tests of the guarded set take λ in place of a normal quantile. Fisher's has the R² of
+    the regression of (Y, W) on the covariates `x` over both arms.
+    """
 
-    def __init__(self, units: Units, x: np.ndarray, limit: Limit, analysis: Analysis) -> None:
-        self.units, self.x, self.limit, self.analysis = units, x, limit, analysis
+    def __init__(self, units: Units, x: np.ndarray, limit: Limit, request: Request) -> None:
+        self.units, self.x, self.limit, self.request = units, x, limit, request
 
     def fit(self, assigned: np.ndarray, responses: np.ndarray) -> Fit:
-        effects, fisher = rerandomized_effects(assigned, responses, self.x, self.limit), None
-        if self.analysis.guarded:
-            v = fisher_covariance(np.concatenate([responses, self.x]), self.units)
-            explained = v[:2, 2:] @ np.linalg.solve(v[2:, 2:], v[2:, :2])
-            fisher = Covariance.of(v), Covariance.of(explained)
-        return _with_fisher(effects, fisher)
+        effects = rerandomized_effects(assigned, responses, self.x, self.limit)
+        if not self.request.guarded:
+            return self._answer(effects, _none_singular(effects), df=None, terms=None)
+        return self._with_guard(effects, responses)
 
     def fit_batch(self, assigned: np.ndarray, responses: Responses) -> Fit:
         moments = arm_moments(split_arms(assigned, self.x, responses))
-        fisher = unadjusted_fisher(Sums.of_batch(moments)) if self.analysis.guarded else None
-        return _with_fisher(rerandomized_batch(moments, self.limit), fisher)
+        effects = rerandomized_batch(moments, self.limit)
+        if not self.request.guarded:
+            return self._answer(effects, _none_singular(effects), df=None, terms=None)
+        return self._with_guard(effects, observed(assigned, responses))
+
+    def _with_guard(self, effects: Effects, responses: np.ndarray) -> Fit:
+        terms, x_terms = fisher_terms(responses, self.units), fisher_terms(self.x, self.units)
+        cross = terms @ x_terms.T
+        explained = cross @ np.linalg.inv(x_terms @ x_terms.T) @ cross.mT
+        fit = self._answer(effects, _none_singular(effects), df=None, terms=terms)
+        assert fit.fisher is not None
+        return fit._replace(fisher=fit.fisher._replace(explained=Covariance.of(explained)))
 
 
-def _with_fisher(effects: Effects, fisher: tuple[Covariance, Covariance] | None) -> Fit:
-    second = fisher and effects._replace(covariance=fisher[0], explained=fisher[1])
-    return Fit(effects, second, _no_flaws(effects), student=False)
-
-
-def _no_flaws(effects: Effects) -> Flaws:
-    return Flaws.where(np.zeros(np.shape(effects.outcome), bool))
+def _none_singular(effects: Effects) -> Diagnostics:
+    return Diagnostics.where(np.zeros(np.shape(effects.outcome), bool))

@@ -1,17 +1,19 @@
 """An experiment read from a file or a table, coded and ready to fit."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
+from slate import messages
 from slate.analysis.experiment import check_experiment
+from slate.analysis.inference import with_findings
 from slate.analysis.late import late
 from slate.analysis.result import LateResult
 from slate.designs.design import Design
 from slate.errors import InputError, counted, listing
-from slate.findings import Finding
+from slate.findings import Finding, Kind, Severity
 from slate.inputs.roles import find_name
 
 
@@ -90,9 +92,14 @@ class Trial:
     def fit(self, outcome: str | None = None, **settings: Any) -> LateResult:
         """Call `late` with these `settings`. The summary also says how the file was read."""
         fit = late(self.data, **self.arguments(outcome) | settings)
-        left_out = [f"Left out {counted(n, 'row')} where {why}" for why, n in self.left_out.items()]
-        heading = fit._heading._replace(remarks=(*fit._heading.remarks, *self.coding, *left_out))
-        return replace(fit, notes=(*self.notes, *fit.notes), _heading=heading)
+        coding = [
+            Finding(Kind.CODING, f"{line}.", severity=Severity.DETAIL) for line in self.coding
+        ]
+        left_out = [
+            messages.OUTSIDE_SELECTION.format(rows=counted(n, "row"), why=why)
+            for why, n in self.left_out.items()
+        ]
+        return with_findings(fit, [*self._findings, *coding, *left_out])
 
     def rows(self, outcome: str | None = None) -> pd.DataFrame:
         """The rows of `data` that `fit` analyses."""
@@ -106,5 +113,5 @@ class Trial:
             self._missing,
             self.weights,
             self.dose,
-        ).kept
+        ).losses.kept
         return self.data if kept is None else self.data[kept]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slate.numerics.groups import Groups
-from slate.numerics.whitening import whiten
+from slate.numerics.least_squares import whiten
 
 
 class Stack(NamedTuple):

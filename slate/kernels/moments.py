@@ -4,14 +4,14 @@ Results carry the arm and the assignment on their last two axes, so that the alg
 small matrices runs along long contiguous rows.
 """
 
-from functools import cache, cached_property
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from slate.numerics.chunks import chunks
+from slate.numerics.least_squares import RANK_TOLERANCE, pseudo_inverse
 from slate.numerics.rounding import NEGLIGIBLE
-from slate.numerics.whitening import RANK_TOLERANCE, pseudo_inverse
 
 # The variables (Y, W) by unit, under control and under treatment. For observed data the
 # same array serves twice, as each arm reads only its own units.
@@ -49,7 +49,7 @@ def _pairs(size: int) -> tuple[np.ndarray, np.ndarray]:
     return first, second
 
 
-def _pair_products(columns: np.ndarray, assignments: int) -> np.ndarray | None:
+def pair_products(columns: np.ndarray, assignments: int) -> np.ndarray | None:
     """Every product of two variables, if sharing them among the assignments pays."""
     p, n = columns.shape[1:]
     if assignments < p or p * p * n > 2**23:
@@ -62,7 +62,7 @@ def arm_moments(data: ArmData) -> Moments:
     members, columns, offset = data
     (p, n), assignments = columns.shape[1:], members.shape[1]
     sums = np.zeros((p, p, 2, assignments))
-    if (products := _pair_products(columns, assignments)) is not None:
+    if (products := pair_products(columns, assignments)) is not None:
         # Each sum, for the whole batch, is one row of a matrix product.
         totals = np.empty((2, products.shape[1], assignments))
         for rows in chunks(assignments, n):
@@ -84,33 +84,19 @@ def arm_moments(data: ArmData) -> Moments:
     return Moments(sums[0, 0], means, scatter)
 
 
-class Products:
-    """The products xx′ of (arm, variable, unit) columns, for use on so many assignments."""
+def quadratic_forms(
+    matrices: np.ndarray, columns: np.ndarray, products: np.ndarray | None
+) -> np.ndarray:
+    """xᵀMx by (arm, assignment, unit), for symmetric (p, p, arm, assignment) matrices.
 
-    def __init__(self, columns: np.ndarray, assignments: int) -> None:
-        self.columns, self.assignments = columns, assignments
-        self.first, self.second = _pairs(p := columns.shape[1])
-        self.place = np.empty((p, p), int)
-        self.place[self.first, self.second] = np.arange(len(self.first))
-        self.place[self.second, self.first] = np.arange(len(self.first))
-
-    @cached_property
-    def products(self) -> np.ndarray | None:
-        return _pair_products(self.columns, self.assignments)
-
-    def quadratic_forms(self, matrices: np.ndarray) -> np.ndarray:
-        """xᵀMx by (arm, assignment, unit), for symmetric (p, p, arm, assignment) matrices."""
-        if self.products is None:
-            halves = matrices.transpose(2, 3, 0, 1) @ self.columns[:, None]
-            return np.einsum("abin,ain->abn", halves, self.columns)
-        entries = matrices[self.first, self.second].transpose(1, 2, 0)
-        return (entries * (2 - (self.first == self.second))) @ self.products
-
-    def weighted_sums(self, weights: np.ndarray) -> np.ndarray:
-        """Σ weight · xx′ by (arm, assignment), for weights by (arm, assignment, unit)."""
-        if self.products is None:
-            return (self.columns[:, None] * weights[:, :, None]) @ self.columns[:, None].mT
-        return (weights @ self.products.mT).take(self.place, axis=-1)
+    `products` are the `pair_products` of the columns x.
+    """
+    if products is None:
+        halves = matrices.transpose(2, 3, 0, 1) @ columns[:, None]
+        return np.einsum("abin,ain->abn", halves, columns)
+    first, second = _pairs(len(matrices))
+    entries = matrices[first, second].transpose(1, 2, 0)
+    return (entries * np.where(first == second, 1, 2)) @ products
 
 
 def invert_covariates(moments: Moments) -> tuple[np.ndarray, np.ndarray]:

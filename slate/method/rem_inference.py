@@ -9,8 +9,8 @@ import numpy as np
 
 from slate.method.effects import Covariance, Effects, difference_in_means
 from slate.method.rem_quantiles import Limit
+from slate.numerics.least_squares import pseudo_inverse
 from slate.numerics.rounding import centre, divide
-from slate.numerics.whitening import pseudo_inverse
 
 
 def rerandomized_effects(

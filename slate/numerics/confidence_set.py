@@ -97,9 +97,9 @@ def as_pieces(*intervals: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
     return ends.transpose(*range(2, ends.ndim), 0, 1)
 
 
-def covers(pieces: np.ndarray, value: float, slack: float) -> np.ndarray:
-    """Whether each set of a batch comes within `slack` of the value."""
-    inside = (pieces[..., 0] <= value + slack) & (value - slack <= pieces[..., 1])
+def covers(pieces: np.ndarray, value: float, tolerance: float) -> np.ndarray:
+    """Whether each set of a batch comes within `tolerance` of the value."""
+    inside = (pieces[..., 0] <= value + tolerance) & (value - tolerance <= pieces[..., 1])
     return np.asarray(inside.any(axis=-1))
 
 

@@ -31,6 +31,7 @@ class Groups:
         return np.cumsum(self.counts) - self.counts
 
     def totals(self, values: np.ndarray) -> np.ndarray:
+        """Each group's sum, over the last axis."""
         if values.ndim == 1:
             return np.bincount(self.codes, values)
         return np.add.reduceat(values.take(self.order, axis=-1), self.starts, axis=-1, dtype=float)
@@ -46,6 +47,7 @@ class Groups:
         return anchor + self.totals(gaps) / self.totals(weights)
 
     def demean(self, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """Each value less the weighted mean of its group."""
         return values - self.by_unit(self.means(values, weights))
 
 

@@ -1,4 +1,4 @@
-"""A cheap stand-in for a costly smooth function on [0, 1]."""
+"""Chebyshev interpolation of a smooth function on [0, 1] that is costly to compute."""
 
 from collections.abc import Callable
 
@@ -31,9 +31,9 @@ def interpolate(
     edges, widths, coefficients = map(np.array, zip(*panels, strict=True))
     terms = np.ascontiguousarray(coefficients.T)
 
-    def stand_in(x: np.ndarray) -> np.ndarray:
+    def interpolant(x: np.ndarray) -> np.ndarray:
         panel = np.searchsorted(edges, x, side="right") - 1
         local = 2 * (x - edges[panel]) / widths[panel] - 1
         return chebyshev.chebval(local, terms.take(panel, axis=1), tensor=False)
 
-    return stand_in
+    return interpolant

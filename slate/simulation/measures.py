@@ -5,8 +5,9 @@ from operator import itemgetter
 
 import numpy as np
 
-from slate.analysis.sets import confidence_sets, why_no_vtf
+from slate.analysis.inference import wald_and_far, why_no_vtf
 from slate.beyond.guarded import Guard, guarded_set
+from slate.beyond.vtf import vtf_set
 from slate.estimators.estimator import Fit
 from slate.inputs.options import Rule
 from slate.method.two_stage import f_statistic, first_stage_test
@@ -21,6 +22,7 @@ COLUMNS = (*_MEASURES, *(f"{measure}_mc_error" for measure in _MEASURES))
 
 
 def target(population: Population) -> tuple[float, float]:
+    """The sample LATE, and the size of the outcomes."""
     return population.late, np.abs(population.outcome).max()
 
 
@@ -32,17 +34,19 @@ def scores(
     `scale` is the size of the outcomes.
     """
     # Without noise a set is one point, which rounding must not move off the truth.
-    slack = NEGLIGIBLE * scale
+    tolerance = NEGLIGIBLE * scale
     effects, guard = fit.effects, fit.guard
     applies = vtf and not why_no_vtf(effects, rule.alpha)
-    methods, parts = ["wald", "far", "vtf"] if applies else ["wald", "far"], []
+    parts = []
     for rows in chunks(len(effects.outcome), width=8):
         some = itemgetter(rows)
-        sets = confidence_sets(effects.transform(some), rule, methods)
+        sets = wald_and_far(effects.transform(some), rule)
+        if applies:
+            sets["vtf"] = vtf_set(effects.transform(some), rule.alpha)
         if guard:
             sets["guarded"] = guarded_set(Guard(*(t.transform(some) for t in guard)), rule.alpha)
         parts.append(
-            {f"{method}_covers": covers(found, truth, slack) for method, found in sets.items()}
+            {f"{method}_covers": covers(found, truth, tolerance) for method, found in sets.items()}
             | {f"{method}_length": lengths(found) for method, found in sets.items()}
         )
         if keep_sets:

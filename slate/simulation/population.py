@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from slate.errors import InputError, counted, listing, warn
+from slate.errors import InputError, counted, listing
+from slate.findings import warn
 from slate.inputs.coding import as_binary, as_numbers
 from slate.inputs.columns import Column, complete_rows, find_column, find_columns
 from slate.inputs.drawing import drawing
@@ -50,9 +51,7 @@ class Population:
         with drawing():  # a design may draw from them
             others = find_columns(None, "covariate", covariates)
         complete_rows([*outcomes, *receipts, *others], drop=False)
-        warn(
-            note for column in (*outcomes, *receipts, *others) for note in map(str, column.findings)
-        )
+        warn(finding for column in (*outcomes, *receipts, *others) for finding in column.findings)
         y = np.array([as_numbers(column) for column in outcomes])
         w = np.array([as_binary(column) for column in receipts], dtype=int)
         _check_assumptions(y, w)

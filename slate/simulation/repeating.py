@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from slate.analysis.notes import batch_notes
-from slate.analysis.sets import why_no_vtf
+from slate import messages
+from slate.analysis.inference import why_no_vtf
 from slate.beyond.guarded import guarded_pvalue
 from slate.designs.assignment import make_plan
 from slate.designs.design import Design, Plan
-from slate.errors import InputError, warn
-from slate.estimators.estimator import Analysis, Fit
+from slate.errors import InputError, counted
+from slate.estimators.estimator import Fit, Request
+from slate.findings import Finding, warn
 from slate.inputs import options
 from slate.inputs.columns import find_columns
 from slate.method.effects import Effects
@@ -86,9 +87,9 @@ def simulate(
     True
     """
     rules = [options.rule(alpha, level, p_plus, far) for level in options.several("gamma", gamma)]
-    analysis = population_analysis(population, adjust, variance, critical, guarded)
-    fit, notes = _repeat(population, design, analysis, draws, n_treated, assignments, rng)
-    warn([*notes, *_vtf_notes(vtf, fit.effects, alpha)])
+    request = population_request(population, adjust, variance, critical, guarded)
+    fit, findings = _repeat(population, design, request, draws, n_treated, assignments, rng)
+    warn([*findings, *_check_vtf(vtf, fit.effects, alpha)])
     rows = measures(fit, rules, population, vtf)
     return pd.DataFrame(list(rows.values()), pd.Index(rows, name="method"), COLUMNS)
 
@@ -143,9 +144,9 @@ def replicate(
     True
     """
     rule = options.rule(alpha, gamma, p_plus, far)
-    analysis = population_analysis(population, adjust, variance, critical, guarded)
-    fit, notes = _repeat(population, design, analysis, draws, n_treated, assignments, rng)
-    warn([*notes, *_vtf_notes(vtf, fit.effects, alpha)])
+    request = population_request(population, adjust, variance, critical, guarded)
+    fit, findings = _repeat(population, design, request, draws, n_treated, assignments, rng)
+    warn([*findings, *_check_vtf(vtf, fit.effects, alpha)])
     effects, score = fit.effects, scores(fit, rule, *target(population), vtf, keep_sets=sets)
     kept = {name: score.pop(name) for name in list(score) if "_" not in name}
     statistic, critical_value, strong = first_stage_test(effects, rule.p_plus, rule.gamma)
@@ -173,24 +174,24 @@ def replicate(
     return table
 
 
-def _vtf_notes(vtf: bool, effects: Effects, alpha: float) -> list[str]:
-    reason = why_no_vtf(effects, alpha) if options.switch("vtf", vtf) else ""
+def _check_vtf(vtf: bool, effects: Effects, alpha: float) -> list[Finding]:
+    reason = why_no_vtf(effects, alpha) if options.switch("vtf", vtf) else None
     return [reason] if reason else []
 
 
-def population_analysis(
+def population_request(
     population: Population,
     adjust: bool,
     variance: str,
     critical: str | None = None,
     guarded: bool = False,
-) -> Analysis:
+) -> Request:
     if not isinstance(population, Population):
         raise InputError(f"population is a {type(population).__name__}. Give a slate.Population.")
     if options.switch("adjust", adjust) and population.covariates is None:
         raise InputError("adjust is True, but the population has no covariates. Give it some.")
     covariates = find_columns(None, "covariate", population.covariates if adjust else None)
-    return Analysis.checked(
+    return Request.checked(
         covariates, variance, critical, guarded=options.switch("guarded", guarded)
     )
 
@@ -198,13 +199,13 @@ def population_analysis(
 def _repeat(
     population: Population,
     design: Design | None,
-    analysis: Analysis,
+    request: Request,
     draws: int,
     n_treated: int | Mapping[Any, int] | None,
     assignments: ArrayLike | None,
     rng: options.Seed,
-) -> tuple[Fit, list[str]]:
-    plan, doubts = make_plan(covariate_table(population), population.n, design), []
+) -> tuple[Fit, list[Finding]]:
+    plan, findings = make_plan(covariate_table(population), population.n, design), []
     if assignments is None:
         plan.treat(n_treated)
         batches = plan.draw(options.whole("draws", draws), options.generator(rng))
@@ -213,19 +214,25 @@ def _repeat(
     else:
         given = _given(assignments, population.n)
         plan.observe(given)
-        batches, doubts = in_batches(given), plan.doubts(given)
-    fit = population_effects(population, plan, analysis, batches)
-    return fit, [*doubts, *batch_notes(fit)]
+        batches, findings = in_batches(given), plan.check_assignments(given)
+    fit = population_effects(population, plan, request, batches)
+    if count := np.count_nonzero(fit.singular):
+        findings.append(messages.SINGULAR_DRAWS.format(assignments=counted(count, "assignment")))
+    is_rem = fit.effects.explained is not None
+    if is_rem and (count := np.count_nonzero(~fit.effects.covariance.is_valid())):
+        many = counted(count, "assignment")
+        findings.append(messages.INVALID_COVARIANCE_DRAWS.format(assignments=many))
+    return fit, findings
 
 
 def population_effects(
-    population: Population, plan: Plan, analysis: Analysis, batches: Iterable[np.ndarray]
+    population: Population, plan: Plan, request: Request, batches: Iterable[np.ndarray]
 ) -> Fit:
     outcome = np.array(population.outcome)
     # From one of its middle values, so that a large mean costs no precision.
     outcome -= np.quantile(outcome[0], 0.5, method="lower")
     control, treated = np.stack([outcome, population.received], axis=1)
-    return plan.estimator(analysis).fit_all(batches, (control, treated))
+    return plan.method(request).estimator.fit_all(batches, (control, treated))
 
 
 def _given(assignments: ArrayLike, n: int) -> np.ndarray:

@@ -17,7 +17,7 @@ from slate.inputs import options
 from slate.simulation.measures import COLUMNS, measures
 from slate.simulation.population import Population
 from slate.simulation.random_populations import paper_family
-from slate.simulation.repeating import population_analysis, population_effects, simulate
+from slate.simulation.repeating import population_effects, population_request, simulate
 
 _KEYS = ("population", "n", "tau_w", "design", "adjustment", "method")
 
@@ -202,8 +202,8 @@ class _Grid(NamedTuple):
         for (rate, population), name in product(zip(rates, family, strict=True), self.adjustments):
             adjust = name != "none"
             variance = name if adjust else "HC2"
-            analysis = population_analysis(population, adjust, variance, guarded=self.guarded)
-            fit = population_effects(population, plan, analysis, batches)
+            request = population_request(population, adjust, variance, guarded=self.guarded)
+            fit = population_effects(population, plan, request, batches)
             for method, values in measures(fit, self.rules, population, self.vtf).items():
                 rows.append((number, size, rate, design, name, method, *values))
         return rows

@@ -12,7 +12,7 @@ from oracles import COLUMNS, finite_ends, trial
 from scipy import stats
 
 import slate
-from slate.analysis.sets import why_no_vtf
+from slate.analysis.inference import why_no_vtf
 
 matplotlib.use("agg")
 COVARIANCE = [[0.01, 0.002], [0.002, 0.01]]

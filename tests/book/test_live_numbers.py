@@ -14,7 +14,7 @@ from chromium import METHODS, NEEDS_CHROMIUM, SEEDED, browser  # noqa: F401
 from scipy import stats
 
 import slate
-from slate.analysis.facts import HANDFUL
+from slate.analysis.checks import FEW_EVENTS
 from slate.beyond.guarded import Guard, guarded_pvalue, guarded_set
 from slate.book import COLORS
 from slate.book.live import LIMITS, PRESETS, SCRIPTS, live_population
@@ -150,7 +150,7 @@ def test_two_thousand_tables_give_the_librarys_sets_and_remarks(run):
     tables = [*tables[tables.sum(axis=(2, 3)).min(axis=1) >= 2][:2000]]
     tables.append(np.array([[[74, 11514], [0, 0]], [[34, 2385], [12, 9663]]]))  # vitamin A
     cases = [
-        (table.tolist(), {"levels": LEVELS[k % 3], "handful": HANDFUL})
+        (table.tolist(), {"levels": LEVELS[k % 3], "handful": FEW_EVENTS})
         for k, table in enumerate(tables)
     ]
     results = run("all => all.map(one => Slate.counts.analyseCounts(...one))", cases)

@@ -13,15 +13,15 @@ from openpyxl import Workbook
 from openpyxl.styles import Alignment, Border, Font, Side
 from openpyxl.worksheet.worksheet import Worksheet
 
-from slate.analysis import digits, wording
+from slate.analysis import digits
 from slate.errors import printable
 from slate.files.trial import Trial
-from slate.files.writing.paper_table import CAPTION, Fits, PaperTable, cells, paper_table
+from slate.files.writing.paper_table import Fits, PaperTable, Row, cells, paper_table
 from slate.files.writing.unrounded import unrounded
 
 _KEY = (
     "The sheet Table is rounded for reading, and Results has every number. In Results, the "
-    "columns that start with guarded are the set to report; pvalue, confidence_set, low and "
+    "columns that start with recommended are the set to report; pvalue, confidence_set, low and "
     "high belong to the paper's two-stage rule, whose choice is in method."
 )
 _BOLD, _RULE = Font(name="Calibri", size=11, bold=True), Border(bottom=Side(style="thin"))
@@ -87,18 +87,36 @@ def _results(sheet: Worksheet, results: pd.DataFrame) -> None:
     sheet.freeze_panes = "B2"
 
 
+def _table_row(table: PaperTable, row: Row) -> list[tuple[str, Any, str]]:
+    """Each cell's heading, value and number format."""
+    fit = row.fit
+
+    def with_error(heading: str, value: float, error: float, scale: float) -> list[tuple]:
+        form = _format(scale)
+        return [(heading, value, form), ("Standard error", error, rf"\({form}\);General")]
+
+    error, scale = fit.outcome_std_error, digits.effect_scale(fit)
+    effects = with_error("Effect of assignment", fit.outcome_effect, error, error)
+    if table.has_compliers:
+        effects += with_error("Effect on compliers", fit.estimate, fit.std_error, scale)
+    return [
+        ("Outcome", f"{row.title} {row.marks}" if row.marks else row.title, "@"),
+        ("Control mean", fit.control_mean, _format(error)),
+        *effects,
+        (table.set_heading, " ∪ ".join(cells(fit).pieces), "@"),
+        ("p", fit.pvalue(method="recommended"), '[<0.001]"< 0.001";0.000'),
+        ("n", fit.n, "#,##0"),
+    ]
+
+
 def _table(sheet: Worksheet, table: PaperTable) -> None:
-    _append(sheet, [CAPTION])[0].font = _BOLD
-    headings = ["Outcome", "Control mean", "Effect of assignment", "Standard error"]
-    headings += ["Effect on compliers", table.set_heading, "p", "n"]
+    _append(sheet, [table.caption])[0].font = _BOLD
+    rows = [_table_row(table, row) for row in table.rows]
+    headings = [heading for heading, _, _ in rows[0]]
     for cell in _append(sheet, headings):
         cell.font, cell.border = _BOLD, _RULE
-    for title, marks, fit in table.rows:
-        error, found = fit.outcome_std_error, " ∪ ".join(cells(fit).pieces)
-        values = [f"{title} {marks}" if marks else title, fit.control_mean, fit.outcome_effect]
-        values += [error, fit.estimate, found, wording.answer(fit)[2], fit.n]
-        formats = ["@", *[_format(error)] * 2, rf"\({_format(error)}\);General"]
-        formats += [_format(digits.effect_scale(fit)), "@", '[<0.001]"< 0.001";0.000', "#,##0"]
+    for row in rows:
+        _, values, formats = zip(*row, strict=True)
         for cell, form in zip(_append(sheet, values), formats, strict=True):
             cell.number_format = form
     for name, *numbers in sheet.iter_rows(min_row=2):

@@ -1,19 +1,20 @@
-"""What the table for a paper says, in any format: a row for each outcome, and the notes."""
+"""What a table of results says, in any format: a row for each outcome, and the notes."""
 
-import math
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from slate.analysis import digits, wording
+from slate.analysis.inference import findings, recommended_method, sample_of
 from slate.analysis.result import LateResult
 from slate.files.trial import Trial
-from slate.files.writing.sentences import doubts, methods, titles
+from slate.findings import Kind
 
 Fits = Mapping[str, LateResult]
 
-CAPTION = "Effects of assignment, and of treatment on compliers"
+# The other kinds are about the analyst's file and options, and not for the reader of a paper.
+_UNPUBLISHED = (Kind.READING, Kind.VALUES, Kind.COVARIATES)
 _MARKS = "†‡§¶"
 _NUMBER = re.compile(r"(?<![\w.])(−?\d+(?:,\d{3})*(?:\.\d+)?(?:e[+−]\d+)?%?)")
 
@@ -25,7 +26,9 @@ class Row(NamedTuple):
 
 
 class PaperTable(NamedTuple):
+    caption: str
     rows: list[Row]
+    has_compliers: bool  # if not, the estimate is the effect of assignment, and is shown once
     set_heading: str
     notes: list[str]  # the first is about every row, and each of the others starts with its mark
 
@@ -34,53 +37,99 @@ class Cells(NamedTuple):
     """A row's numbers, rounded."""
 
     control_mean: str
-    assignment: str
-    std_error: str
-    effect: str
+    treatment_mean: str
+    assignment: tuple[str, str]  # with its standard error in parentheses, as is the next
+    effect: tuple[str, str]
     pieces: list[str]
     pvalue: str
     n: str
 
 
 def cells(fit: LateResult) -> Cells:
-    found, _, pvalue = wording.answer(fit)
-    mean = math.nan if fit.control_mean is None else fit.control_mean
-    error, scale = fit.outcome_std_error, digits.effect_scale(fit)
+    sample, error, scale = sample_of(fit), fit.outcome_std_error, digits.effect_scale(fit)
     return Cells(
-        digits.number(mean, error),
-        digits.number(fit.outcome_effect, error),
-        digits.number(error, error),
-        digits.number(fit.estimate, scale),
-        digits.pieces(found, scale),
-        digits.pvalue(pvalue),
+        digits.number(sample.control.mean_outcome, error),
+        digits.number(sample.treated.mean_outcome, error),
+        (digits.number(fit.outcome_effect, error), f"({digits.number(error, error)})"),
+        (digits.number(fit.estimate, scale), f"({digits.number(fit.std_error, scale)})"),
+        digits.pieces(fit.recommended, scale),
+        digits.pvalue(fit.pvalue(method="recommended")),
         f"{fit.n:,}",
     )
 
 
-def paper_table(trial: Trial, fits: Fits) -> PaperTable:
-    any_lost = any(any(fit._lost) for fit in fits.values())
-    said = [
-        [*methods(trial, fit), *[wording.losses(fit)] * any_lost, *doubts(fit)]
-        for fit in fits.values()
+def titles(trial: Trial, names: Iterable[str]) -> list[str]:
+    """Each column's variable label, or its name. A label that is shared gets the name too."""
+    labels = {name: " ".join(trial.labels.get(name, "").split()) or name for name in names}
+    taken = list(labels.values())
+    return [
+        label if taken.count(label) == 1 or label == name else f"{label} ({name})"
+        for name, label in labels.items()
     ]
+
+
+def methods(trial: Trial, fit: LateResult) -> list[str]:
+    """The take-up, the design and the adjustment, as a paper must state them."""
+    roles = {
+        "Clusters are defined by": trial.clusters,
+        "Blocks are defined by": trial.blocks,
+        "Rerandomization balanced": trial.rerandomized,
+    }
+    take_up = [wording.take_up(fit, *titles(trial, [trial.received]))] if trial.received else []
+    return [
+        *take_up,
+        wording.assignment(fit),
+        *(f"{role} {wording.in_a_list(titles(trial, n))}." for role, n in roles.items() if n),
+        wording.adjustment(fit, titles(trial, trial.covariates)),
+    ]
+
+
+def published_findings(fit: LateResult) -> list[str]:
+    """What the reader of a paper needs to know, without the advice to the analyst."""
+    chosen = [found for found in findings(fit) if found.kind not in _UNPUBLISHED]
+    return list(dict.fromkeys(found.text for found in sorted(chosen, key=lambda f: f.kind.value)))
+
+
+def paper_table(
+    trial: Trial,
+    fits: Fits,
+    findings_of: Callable[[LateResult], Sequence[str]] = published_findings,
+) -> PaperTable:
+    results, has_compliers = list(fits.values()), trial.received is not None
+    caption, key = "Effects of assignment", ["Standard errors are in parentheses."]
+    if has_compliers:
+        caption += ", and of treatment on compliers"
+        key.insert(0, "The effect on compliers is the sample LATE.")
+    key.append("Means are unadjusted, and p is the set's p-value for no effect.")
+
+    said = [[wording.reason(fit), *methods(trial, fit)] for fit in results]
+    unguarded = [k for k, fit in enumerate(results) if recommended_method(fit) != "guarded"]
+    if 0 < len(unguarded) < len(results):  # only the guarded rows are marked
+        usual = " ".join(_said_once([[said[k].pop(0)] for k in unguarded]).values())
+        key.append(f"Unless a row's note says otherwise, {usual[0].lower()}{usual[1:]}")
+    n_rows = len(trial.data) + sum(trial.left_out.values())
+    any_left_out = bool(trial.left_out) or any(fit.n_dropped for fit in results)
+    any_lost = any(map(wording.has_losses, results))
+    for sentences, fit in zip(said, results, strict=True):
+        if any_left_out:
+            sentences.append(f"The data have {n_rows:,} rows.")
+        if any_lost:
+            sentences.append(wording.losses(fit))
+        sentences += findings_of(fit)
+
     notes = _said_once(said)
-    common = notes.pop(tuple(range(len(fits))), "")
-    marks = {rows: _MARKS[k % 4] * (k // 4 + 1) for k, rows in enumerate(notes)}
-    first = next(iter(fits.values()))
-    level, set_name = wording.level(first), wording.answer(first)[1]
-    key = (
-        f"The effect on compliers is the sample LATE. Its confidence set is the {set_name}, which "
-        "is robust to low compliance, and p is that set's p-value for no effect. Standard errors "
-        "are in parentheses. Control means are unadjusted."
-    )
-    merged = " ".join([common, *notes.values()])
+    merged = " ".join(notes.values())
     if any(sentence not in merged for sentences in said for sentence in sentences):
-        key += " A range in these notes is over the outcomes."
+        key.append("A range in these notes is over the outcomes.")
+    key.append(notes.pop(tuple(range(len(fits))), ""))
+    marks = {rows: _MARKS[k % 4] * (k // 4 + 1) for k, rows in enumerate(notes)}
     marked = [",".join(marks[rows] for rows in marks if k in rows) for k in range(len(fits))]
     return PaperTable(
-        list(map(Row, titles(trial, fits), marked, fits.values())),
-        f"{level} set",
-        [f"{key} {common}", *(f"{marks[rows]} {note}" for rows, note in notes.items())],
+        caption,
+        list(map(Row, titles(trial, fits), marked, results)),
+        has_compliers,
+        f"{wording.level(results[0])} set",
+        [" ".join(key), *(f"{marks[rows]} {note}" for rows, note in notes.items())],
     )
 
 
@@ -104,6 +153,7 @@ def _said_once(said: Sequence[Sequence[str]]) -> dict[tuple[int, ...], str]:
 
 
 def _span(texts: Sequence[str]) -> str:
+    """The one text, or the range of several numbers."""
     if len(set(texts)) == 1:
         return texts[0]
     low, *_, high = sorted(texts, key=lambda t: float(re.sub("[,%]", "", t).replace("−", "-")))

@@ -1,0 +1,251 @@
+"""Every check on an analysis, in the order in which they run.
+
+Each yields a `Finding` for what the analyst or the reader should know. The words are in
+`slate/messages.py`. Input that cannot be analysed at all is refused where it is first used.
+"""
+
+from collections.abc import Iterator, Mapping
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from slate import messages
+from slate.designs.design import Design, Plan, is_recorded
+from slate.errors import InputError, counted, listing, option
+from slate.estimators.choice import Method, Slopes
+from slate.estimators.estimator import ARMS, Diagnostics, Request
+from slate.findings import Finding
+from slate.inputs.coding import as_binary, as_covariates, as_groups
+from slate.inputs.columns import Column, keep_rows
+from slate.inputs.evidence import far_value_notes
+from slate.method.effects import Covariance, Effects
+from slate.method.far import far_pvalue
+from slate.numerics.confidence_set import ConfidenceSet
+from slate.numerics.least_squares import whiten
+from slate.numerics.rounding import snap
+
+# An outcome has few events if no more units than this differ from all the others.
+FEW_EVENTS = 10
+# With fewer than so many clusters of equal size, or their equivalent, the sets miss more often.
+FEW_CLUSTERS = 10
+_ATTRITION_LEVEL = 0.05
+_MOST_ARMS_NAMED = 5
+
+# The data, before any fit
+
+
+def take_up(received: Column, arms: np.ndarray) -> None:
+    controls = arms == 0
+    if controls.any() and not is_recorded([received])[controls].any():
+        raise InputError(
+            f"{received.label} is blank for the whole control arm. If none of them could get the "
+            f"treatment, fill in 0, or give slate.read_trial {option('untreated_controls', True)}."
+        )
+
+
+def attrition(
+    lost: np.ndarray,
+    arms: np.ndarray,
+    rows: np.ndarray,
+    design: Design,
+    labels: list[Column],
+    overall: tuple[float, float],
+) -> Iterator[Finding]:
+    """Test for an effect of assignment on being lost, in these `rows`, under the trial's design.
+
+    The shares that are reported come from the test's own estimator, so they may differ from
+    the `overall` shares of control and of treatment.
+    """
+    blocks = [keep_rows(column, rows) for column in labels if column.role == "blocks"]
+    rows, scope = rows.copy(), ""
+    if blocks and rows.any():
+        # A block that lost everyone says nothing about which arm loses more.
+        codes = as_groups(blocks)[0]
+        has_some = (np.bincount(codes, ~lost[rows]) > 0)[codes]
+        rows[rows.copy()] = has_some
+        scope = " within blocks" if has_some.all() else " within the blocks that kept anyone"
+    if not lost[rows].any():
+        return
+    assigned = arms[rows] == 1
+    try:
+        plan = design._plan([keep_rows(column, rows) for column in labels], len(assigned))
+        plan.observe(assigned[None])
+        estimator = plan.method_ignoring_balance(Request([])).estimator
+    except InputError:  # the analysis itself reports whatever matters in the rows that it keeps
+        return
+    # The effect on "treated and lost" is the treatment arm's share.
+    effects = estimator.fit(assigned, np.array([lost[rows], lost[rows] & assigned], float)).effects
+    if (p := float(far_pvalue(effects, np.zeros(())))) < _ATTRITION_LEVEL:
+        treated, control = float(effects.received), float(effects.received - effects.outcome)
+        shares = f"{overall[1]:z.1%} and {overall[0]:z.1%}"
+        differ = shares != f"{treated:z.1%} and {control:z.1%}"
+        yield messages.UNEQUAL_ATTRITION.format(
+            treated=treated,
+            control=control,
+            scope=scope,
+            p="p < 0.0001" if p < 1e-4 else f"p = {p:.2g}",
+            overall=messages.OVERALL_SHARES.format(shares=shares) if differ else "",
+        )
+
+
+def far_values(columns: list[Column]) -> Iterator[Finding]:
+    seen = set()
+    for column in columns:
+        if column.name is None or column.name not in seen:
+            seen.add(column.name)
+            for note in far_value_notes(column):
+                yield messages.FAR_VALUES._replace(text=note, advice="")
+
+
+def larger_clusters(labels: list[Column], assigned: np.ndarray) -> Iterator[Finding]:
+    """Whether fewer of the clusters' columns would also explain the assignment."""
+    columns = [column for column in labels if column.role == "clusters"]
+    if len(columns) < 2:
+        return
+    clusters = len(as_groups(columns)[1])
+    for fewer in combinations(columns, len(columns) - 1):
+        codes, groups = as_groups(list(fewer))
+        treated, sizes = np.bincount(codes, assigned), np.bincount(codes)
+        if len(groups) < clusters and ((treated == 0) | (treated == sizes)).all():
+            names = listing(column.name for column in fewer)
+            yield messages.LARGER_CLUSTERS.format(
+                columns=names, groups=len(groups), clusters=clusters
+            )
+
+
+def whole_assignment(design: Design, labels: list[Column], assigned: Column) -> list[Finding]:
+    """Whether the design could have drawn the assignment of everyone, analysed or not."""
+    if not labels:
+        return []
+    rows = is_recorded([assigned, *labels])
+    try:
+        arms = as_binary(keep_rows(assigned, rows))[None]
+        plan = design._plan([keep_rows(column, rows) for column in labels], arms.size)
+        plan.observe(arms)
+    except InputError:  # the trouble is in rows that are left out anyway
+        return []
+    return plan.check_assignments(arms)
+
+
+# The fit
+
+
+def chosen_method(method: Method) -> Iterator[Finding]:
+    """Say where the analysis is not Lin's adjustment in each block, and what it costs."""
+    case, choice, units = method.situation, method.choice, method.units
+    why = choice.reason and messages.REASONS[choice.reason.name]
+    if choice.slopes is Slopes.ON_PEOPLE:
+        yield messages.SLOPES_ON_PEOPLE.format(why=why)
+    elif choice.pooled:
+        yield messages.POOLED.format(why=why)
+    elif case.asked == "within" and (case.many_blocks or case.small_blocks):
+        yield messages.ALONE_AS_ASKED
+    elif case.asked == "common" and not case.blocked:
+        yield messages.NOTHING_TO_POOL
+
+    if choice.pooled and method.request.weights is not None and np.ptp(units.chances) > 0:
+        yield messages.POOLED_WEIGHTS
+    if choice.slopes is Slopes.COMMON and 2 * method.rank > units.residual_df:
+        yield messages.MANY_COVARIATES
+    on_cluster_means = case.adjusted_clusters and choice.slopes is Slopes.OWN
+    if on_cluster_means and not case.blocked and 3 * method.rank > units.smaller_arm[0]:
+        yield messages.MANY_CLUSTER_COVARIATES.format(common=option("slopes", "common"))
+
+
+def regressions(
+    diagnostics: Diagnostics, plan: Plan, assigned: np.ndarray, covariates: list[Column]
+) -> Iterator[Finding]:
+    """Name the arms whose covariates are collinear, and count the units with leverage 1."""
+    deficient = list(zip(*diagnostics.rank_deficient.reshape(2, -1).T.nonzero(), strict=True))
+    for block, arm in deficient[:_MOST_ARMS_NAMED]:
+        units, of_block = plan.block(block)
+        members = units[assigned[units] == arm]
+        causes = "; ".join(c for x in covariates for c in _constant_in_arm(x, units, members))
+        yield messages.COLLINEAR.format(
+            arm=ARMS[arm], block=of_block, causes=causes or "the covariates are collinear"
+        )
+    if (more := len(deficient) - _MOST_ARMS_NAMED) > 0:
+        yield messages.COLLINEAR_ELSEWHERE.format(arms=counted(more, "more arm"))
+    if saturated := diagnostics.saturated.sum():
+        yield messages.SATURATED.format(units=counted(saturated, "unit"))
+
+
+def _constant_in_arm(column: Column, units: np.ndarray, members: np.ndarray) -> Iterator[str]:
+    """How a covariate that varies among `units` fails to among an arm's `members`."""
+    if isinstance(column.values, pd.Categorical):
+        present = set(column.values[members])
+        absent = [level for level in column.values[units].unique() if level not in present]
+        if absent:
+            yield f"{column.label} lacks {listing(absent)}"
+        return
+    overall, inside = (as_covariates([keep_rows(column, u)], 0) for u in (units, members))
+    for k in range(len(overall)):
+        if len(whiten(overall[k, None])) > len(whiten(inside[k, None])):
+            position = f" {k}" if column.values.ndim == 2 else ""
+            yield f"{column.label}{position} is constant"
+
+
+def first_stage(effects: Effects) -> Iterator[Finding]:
+    """Whether assignment failed to raise take-up."""
+    if effects.received == 0:
+        yield messages.ZERO_COMPLIANCE
+    elif effects.received < 0:
+        yield messages.NEGATIVE_COMPLIANCE.format(compliance=effects.received)
+
+
+def rem_covariance(effects: Effects) -> Iterator[Finding]:
+    """The ReM covariance is a difference, so it can give a negative variance."""
+    if effects.explained is not None and not effects.covariance.is_valid():
+        yield messages.INVALID_COVARIANCE
+
+
+def explained_part(effects: Effects) -> Iterator[Finding]:
+    """Whether a summary that the user typed explains more than the whole covariance."""
+    if effects.explained is not None:
+        total = np.array(effects.covariance)
+        if not Covariance(*snap(total - effects.explained, abs(total), 1e-9)).is_valid():
+            yield messages.EXPLAINED_TOO_LARGE
+
+
+# The result
+
+
+def few_events(outcome: np.ndarray) -> Iterator[Finding]:
+    """Whether all but a few units have the same outcome."""
+    first = np.sort(outcome[: 2 * FEW_EVENTS + 1])  # if so, it is the median of any so many
+    events = np.count_nonzero(outcome != first[len(first) // 2])
+    if events <= FEW_EVENTS and 2 * events < len(outcome):
+        yield messages.FEW_EVENTS.format(
+            all=f"all but {counted(events, 'unit')}" if events else "all units"
+        )
+
+
+def few_units(weights: np.ndarray, clustered: bool) -> Iterator[Finding]:
+    """Whether Kish's effective number (Σm)²/Σm² of clusters, or of weighted people, is small."""
+    effective = round(float(weights.sum() ** 2 / (weights @ weights)), 1)
+    if effective < FEW_CLUSTERS:
+        noun, equal = ("cluster", "size") if clustered else ("unit", "weight")
+        worth = f", as good as {effective:g} of equal {equal}" if effective < len(weights) else ""
+        yield messages.FEW_UNITS.format(units=counted(len(weights), noun), worth=worth)
+
+
+def confidence_sets(
+    wald: ConfidenceSet, far: ConfidenceSet, guarded: ConfidenceSet | None
+) -> Iterator[Finding]:
+    """Whether a set is empty or a single point, or the sets differ about zero."""
+    sets: Mapping[str, ConfidenceSet | None] = {
+        "the guarded set": guarded,
+        "Wald": wald,
+        "FAR": far,
+    }
+    has_zero = {name: 0 in found for name, found in sets.items() if found is not None}
+    if not far.intervals:
+        yield messages.EMPTY_FAR
+    elif len(set(has_zero.values())) > 1:
+        yield messages.SETS_DISAGREE.format(
+            inside=" and ".join(name for name in has_zero if has_zero[name]),
+            outside=" and ".join(name for name in has_zero if not has_zero[name]),
+        )
+    if wald.length == 0:
+        yield messages.ZERO_VARIANCE
