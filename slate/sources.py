@@ -5,8 +5,10 @@ The build of the wheel runs this file alone, so it imports only the standard lib
 """
 
 import re
+import tomllib
 from os.path import normpath
 from pathlib import Path
+from typing import Any
 from urllib.parse import unquote
 
 PACKAGE = Path(__file__).resolve().parent
@@ -14,8 +16,14 @@ ROOT = PACKAGE / "_sources" if (PACKAGE / "_sources").is_dir() else PACKAGE.pare
 CHAPTERS = ROOT / "chapters"
 DATA = ROOT / "data"
 
+_PROJECT = ROOT / "pyproject.toml"
 _SETTINGS = ("_config.yml", "_toc.yml", "chapters/references.bib", "chapters/ruff.toml")
 _CODE = (".py", ".css", ".js", ".tex", ".toml", ".typed")
+
+
+def project() -> dict[str, Any]:
+    """The library's name, version and requirements, as `pyproject.toml` states them."""
+    return tomllib.loads(_PROJECT.read_text(encoding="utf-8"))["project"]
 
 
 def pages(root: Path) -> dict[Path, str]:
@@ -54,7 +62,11 @@ def book_files(root: Path) -> list[Path]:
 def wheel_files(root: Path) -> dict[str, str]:
     """The files of this library and of the book at `root`, each with its name in a wheel."""
     code = [file for file in _files(PACKAGE, _CODE) if PACKAGE / "_sources" not in file.parents]
-    places = [(code, PACKAGE, "slate"), (book_files(root), root, "slate/_sources")]
+    places = [
+        (code, PACKAGE, "slate"),
+        ([_PROJECT], ROOT, "slate/_sources"),
+        (book_files(root), root, "slate/_sources"),
+    ]
     return {
         str(file): f"{prefix}/{file.relative_to(folder).as_posix()}"
         for files, folder, prefix in places

@@ -19,11 +19,10 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - name: Point the launch buttons at this repository
+      - name: Link the site to this repository, to Binder and to the PDF
         run: |
           grep -q '^repository:' _config.yml || cat >> _config.yml <<EOF
           repository: {url: "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY", branch: main}
-          launch_buttons: {binderhub_url: "https://mybinder.org", notebook_interface: jupyterlab}
           EOF
           echo 'html: {extra_footer: <a href="slate.pdf">The book as a PDF</a>}' >> _config.yml
       - name: Install TeX

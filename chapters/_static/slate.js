@@ -9,3 +9,8 @@ addEventListener("load", async () => {
   const boxes = "div.math, .pst-scrollable-table-container, article.mathjax_ignore table";
   for (const box of document.querySelectorAll(boxes)) watcher.observe(box);
 });
+
+// An exercise's link to "Run this chapter" also unfolds it.
+addEventListener("click", ({ target }) => {
+  if (target.closest(".slate-try a")) document.getElementById("run-this-chapter").open = true;
+});

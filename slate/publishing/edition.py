@@ -29,6 +29,7 @@ from slate.sources import ROOT, book_files, pages
 _RECORD = "slate-edition.json"
 # Where an earlier edition may have left answers under names that a new one does not reuse.
 _OUTDATED = ("_images/*.png", "_sources/chapters/*", "_downloads/*/*")
+_REPOSITORY_BUTTONS = ("use_repository_button", "use_edit_page_button", "use_issues_button")
 
 # What a reader of any chapter looks things up in.
 COMPANIONS = ("notation", "glossary", "references")
@@ -55,7 +56,8 @@ def edition_sources(
     """A temporary copy of the book's sources, in which nothing remains to be run.
 
     The pages with these `names` have the outputs of a class's `parameters`, and link to no
-    others. Without `solutions`, the copy lacks the lecturer's guide as well.
+    others. Without `solutions`, the copy lacks the lecturer's guide as well, and the address of
+    the repository, where the solutions are.
     """
     import_module("jupyter_book")  # if it is not installed, say so before any slow work
     book, numbering = chapters(root), Numbering(root)
@@ -83,11 +85,11 @@ def edition_sources(
                 )
                 edit_prose(notebook.cells, partial(edited, path=path))
                 write_notebook(notebook, target)
-        _copy_the_rest(root, copy)
+        _copy_the_rest(root, copy, solutions=solutions)
         yield copy
 
 
-def _copy_the_rest(root: Path, copy: Path) -> None:
+def _copy_the_rest(root: Path, copy: Path, *, solutions: bool) -> None:
     """Give the copied pages their settings, and only the files that they still list."""
     for file in set(book_files(root)) - set(pages(root)):
         write_bytes(file.read_bytes(), copy / file.relative_to(root))
@@ -99,6 +101,9 @@ def _copy_the_rest(root: Path, copy: Path) -> None:
     write_text(contents, copy / "_toc.yml")
     config = yaml.safe_load((root / "_config.yml").read_bytes())
     config["execute"] = {"execute_notebooks": "off"}
+    if not solutions:
+        config = {key: config[key] for key in config.keys() - {"repository", "launch_buttons"}}
+        config["html"] = config.get("html", {}) | dict.fromkeys(_REPOSITORY_BUTTONS, False)
     write_text(yaml.safe_dump(config), copy / "_config.yml")
 
 
@@ -171,7 +176,8 @@ def with_companions(names: Sequence[str], root: Path) -> list[str]:
 
 def with_note(front_page: str) -> str:
     """The Markdown with a note under its title, which says that parts are left out."""
-    return re.sub(r"\A# .*", lambda title: f"{title[0]}\n{_NOTE}", front_page)
+    without = front_page.replace(_NOTE, "")  # an edition's handout is a copy of a copy
+    return re.sub(r"\A# .*", lambda title: f"{title[0]}\n{_NOTE}", without)
 
 
 def contents_of(names: Collection[str], root: Path) -> str:

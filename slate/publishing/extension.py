@@ -18,6 +18,7 @@ from sphinx.util.logging import getLogger
 
 from slate.book.live import LIVE_MARK, SCRIPTS
 from slate.book.numbering import Numbering
+from slate.publishing import run_this_chapter
 from slate.publishing.cell_tags import for_page
 
 _OPENING = re.compile(
@@ -30,6 +31,8 @@ _log = getLogger(__name__)
 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("source-read", _number)
+    app.connect("env-updated", run_this_chapter.write_downloads)
+    app.connect("html-page-context", run_this_chapter.add_instructions)
     app.connect("html-page-context", _link_live_files)
     app.connect("html-page-context", _adjust_theme, priority=900)  # after the theme
     app.add_transform(TagsToNodes)
@@ -51,6 +54,7 @@ def _number(app: Sphinx, page: str, source: list[str]) -> None:
     elif file.suffix == ".ipynb":
         notebook = json.loads(source[0])
         numbering.number_cells(notebook["cells"], file.name)
+        run_this_chapter.point_exercises_to_instructions(notebook["cells"])
         cells = [cell | {"id": str(i)} for i, cell in enumerate(for_page(notebook["cells"]))]
         source[0] = json.dumps(notebook | {"cells": cells})
 

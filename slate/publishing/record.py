@@ -4,6 +4,7 @@
 
 A chapter is a name or the path of a notebook; the default is every page in `_toc.yml`.
 With --numbers nothing is run, and only the numbers and links are brought up to date.
+Recording also adds the cells that a reader needs in Jupyter: see `for_jupyter`.
 Recording an unchanged chapter changes no byte.
 """
 
@@ -19,6 +20,7 @@ from nbformat import NotebookNode, from_dict
 
 from slate.book.numbering import installed
 from slate.errors import suggestion
+from slate.publishing.cell_tags import for_jupyter
 from slate.publishing.rerun import ChapterError, execute
 from slate.publishing.saving import read_notebook, write_notebook, write_text
 from slate.sources import ROOT, pages
@@ -33,6 +35,7 @@ _ADDRESS = re.compile(r"(?<= at 0x)[0-9a-fA-F]+")
 def record(path: Path) -> None:
     """Run the notebook at `path` and store its outputs, unless it fails."""
     notebook = read_notebook(path)
+    notebook.cells = for_jupyter(notebook.cells)
     execute(notebook, path.stem, path.parent)
     _store(notebook, path)
 

@@ -93,7 +93,8 @@ def _cell(cell: Cell) -> Iterator[str]:
             yield f"<details class='hide'><summary>{prompt}</summary>{code}</details>"
         elif "remove-input" not in tags(cell):
             yield code
-        yield from (f"<div class='cell_output'>{_output(o)}</div>" for o in cell["outputs"])
+        if "remove-output" not in tags(cell):
+            yield from (f"<div class='cell_output'>{_output(o)}</div>" for o in cell["outputs"])
 
 
 def _output(output: dict[str, Any]) -> str:

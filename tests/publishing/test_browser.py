@@ -1,7 +1,10 @@
 """The built book in a real browser. It is built from the stored outputs, to save time."""
 
 import io
+import os
 import shutil
+import subprocess
+import sys
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -105,6 +108,31 @@ def test_every_internal_link_has_a_target(site):
             if not url.scheme and (not target.exists() or lacks_anchor):
                 broken.append((path.name, link["href"]))
     assert not broken
+
+
+def test_one_download_and_two_commands_rerun_a_chapter(page, tmp_path):
+    """Follow "Run this chapter" in a new environment. uv stands in for pip, which is slower."""
+    page.goto("chapters/wald.html")
+    page.locator(".slate-try a").first.click()
+    with page.expect_download() as download:
+        page.locator(".slate-run").get_by_role("link", name="the library").click()
+    download.value.save_as(tmp_path / download.value.suggested_filename)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    install, rerun = page.locator(".slate-run pre").first.inner_text().splitlines()
+
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    run = partial(subprocess.run, cwd=tmp_path, env=environment, check=True)
+    uv, pins = [sys.executable, "-m", "uv", "--quiet"], ROOT / "requirements.txt"
+    run([*uv, "venv", "--python", sys.executable, "env"])
+    run([*uv, *install.split(), "--python", "env", "--constraint", pins])
+    programs = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin")
+    program, *arguments = rerun.split()
+    run([programs / program, *arguments])
+
+    assert not shutil.which("jupyter-book", path=programs)
+    result = BeautifulSoup((tmp_path / "wald.html").read_text(encoding="utf-8"), "html.parser")
+    assert "in place of the defaults\nseed = 1" in result.text
+    assert result.select("img[src^='data:image/png']") and not result.select(".solution")
 
 
 def test_search_finds_rerandomization(page):

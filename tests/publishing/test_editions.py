@@ -4,6 +4,8 @@ import json
 import shutil
 from contextlib import chdir
 from pathlib import Path
+from urllib.parse import unquote
+from zipfile import ZipFile
 
 import pytest
 from bs4 import BeautifulSoup
@@ -15,11 +17,11 @@ from slate.publishing.solutions import drop_mentions
 pytestmark = pytest.mark.slow
 
 RELEASED_RECORD = Path(__file__).with_name("released") / "slate-edition.json"
-# As the Pages workflow adds them.
+# As the Pages workflow adds them, with the buttons that a lecturer's settings may have.
 ON_PAGES = """
 repository: {url: "https://github.com/owner/book", branch: main}
 launch_buttons: {binderhub_url: "https://mybinder.org", notebook_interface: jupyterlab}
-html: {extra_footer: <a href="slate.pdf">The book as a PDF</a>}
+html: {extra_footer: <a href="slate.pdf">The book as a PDF</a>, use_repository_button: true}
 """
 
 
@@ -45,7 +47,8 @@ def whole(tmp_path_factory):
     folder = tmp_path_factory.mktemp("whole")
     root, site = write_book(folder / "book"), folder / "site"
     settings = (root / "_config.yml").read_text()
-    (root / "_config.yml").write_text(settings.replace("publishing.extension", "book.extension"))
+    settings = settings.replace("publishing.extension", "book.extension")
+    (root / "_config.yml").write_text(settings + ON_PAGES)
     add_unlisted_files(root)
     site.mkdir()
     shutil.copy(RELEASED_RECORD, site)
@@ -77,17 +80,16 @@ def test_only_what_the_parameters_touch_is_run_again(whole):
 
 def test_boxes_figures_and_links_become_the_sites_own(whole):
     wald, second = page(whole, "chapters/wald"), page(whole, "chapters/second")
-    links = {link.text: link["href"] for link in second.select("article p a")}
+    links = {link.text: link["href"] for link in second.select("article section > p a")}
     assert links == {"Theorem 1.1": "wald.html#coverage", "Section 1.1": "wald.html#a-result"}
     title = wald.select_one("#coverage.result > .admonition-title")
     assert title.text == "Theorem 1.1: coverage"
     assert wald.select_one(".proof.dropdown a")["href"] == "references.html#lin2013"
     assert wald.select_one("#fig-line img")["alt"] == "It rises."
     assert "Figure 1.2. Two lines." in wald.select_one("#fig-lines").text
-    assert "at least 5 units" in wald.select_one("h1 + .notice").text
+    assert "at least 5 units" in wald.select_one("h1 + .slate-run + .notice").text
     assert "42" in wald.select_one(".solution .cell_output").text
     assert "def wald_interval" in wald.select_one(".listing.dropdown").text
-    assert "Not answered yet" in wald.select_one(".tag_answer-check .cell_output").text
     assert not page(whole, "chapters/index").select(".note")
 
 
@@ -119,12 +121,34 @@ def test_no_solution_and_no_guide_is_left_from_the_earlier_edition(whole, part):
     assert (part / "CNAME").exists()
 
 
-def test_launch_buttons_appear_only_for_a_configured_repository(whole, part):
-    assert "second.html" in holding(part, "mybinder.org/v2/gh/owner/book/main")
-    for site in (whole, part):
-        text = str(page(site, "chapters/second"))
-        assert ("mybinder.org" in text) == (site == part)
-        assert "executablebooks/jupyter-book" not in text
+def test_only_an_edition_with_solutions_links_to_the_repository(whole, part):
+    second = page(whole, "chapters/second")
+    assert second.select_one(".extra_footer a[href='https://github.com/owner/book']")
+    assert second.select_one(".slate-run a[href*=mybinder]")["href"] == (
+        "https://mybinder.org/v2/git/https%3A%2F%2Fgithub.com%2Fowner%2Fbook/main"
+        "?urlpath=lab/tree/chapters/second.ipynb"
+    )
+    assert holding(part, "owner/book") == holding(part, "owner%2Fbook") == []
+    assert "executablebooks/jupyter-book" not in str(page(part, "chapters/second"))
+
+
+def test_a_site_offers_its_own_chapters_with_the_classs_parameters_and_no_solutions(whole, part):
+    offered = page(whole, "chapters/wald").select(".slate-run a[download]")
+    wheel, notebook = (whole / "chapters" / unquote(link["href"]) for link in offered)
+    for text in (notebook.read_text(), ZipFile(wheel).read("slate/_sources/chapters/wald.ipynb")):
+        assert "alpha = 0.25" in str(text) and "secret" not in str(text)
+    assert len(list(whole.rglob("*.ipynb"))) == 2
+    assert [path.name for path in part.rglob("*.ipynb")] == ["second.ipynb"]
+    (wheel,) = part.rglob("*.whl")  # the earlier edition's is gone
+    archive = part / page(part, "search").select_one(".extra_footer a[download]")["href"]
+    assert {wheel.name, "second.ipynb", "README.md"} <= set(ZipFile(archive).namelist())
+
+
+def test_an_exercise_points_to_the_instructions_and_not_to_a_cell(whole):
+    wald = page(whole, "chapters/wald")
+    assert wald.select_one("#double .slate-try a")["href"] == "#run-this-chapter"
+    assert not wald.select("#sum .slate-try") and len(wald.select("#run-this-chapter")) == 1
+    assert "Not answered yet" not in wald.text and "twice 3" in wald.text
 
 
 @pytest.mark.parametrize("name", ["chapters/second", "search", "genindex"])

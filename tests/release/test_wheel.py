@@ -14,6 +14,9 @@ from slate.sources import ROOT
 pytestmark = pytest.mark.slow
 
 UV = [sys.executable, "-m", "uv", "--quiet"]
+# Google Colab's kernel, NumPy and pandas, and then other packages of their time.
+COLAB = "ipykernel==6.17.1 ipython==7.34.0 numpy==2.1.3 pandas==2.2.3"
+COLAB += " jupyter-client==7.4.9 matplotlib==3.10.0 nbclient==0.10.2 scipy==1.14.1 traitlets==5.7.1"
 
 
 def run(*command, folder, status=0):
@@ -40,7 +43,7 @@ def wheel(tmp_path_factory):
 
 def test_the_wheel_has_the_whole_book_and_nothing_that_git_ignores(wheel):
     packed = {name.removeprefix("slate/_sources/") for name in zipfile.ZipFile(wheel).namelist()}
-    parts = ("slate", "chapters", "data", "_config.yml", "_toc.yml")
+    parts = ("slate", "chapters", "data", "_config.yml", "_toc.yml", "pyproject.toml")
     tracked = set(run("git", "ls-files", *parts, folder=ROOT).stdout.splitlines())
     assert "chapters/references.bib" in tracked and tracked <= packed
     assert [name for name in packed if "private" in name or "__pycache__" in name] == []
@@ -73,8 +76,17 @@ def test_the_library_and_analyze_need_none_of_the_book(wheel, tmp_path):
     assert "'book' extra" in hint
 
 
-def test_the_book_extra_reruns_a_chapter(wheel, tmp_path):
-    slate = install(f"{wheel}[book]", tmp_path) / "slate"
-    run(slate, "run", "wald", "-p", "alpha", "0.1", "-o", "wald.html", folder=tmp_path)
-    page = (tmp_path / "wald.html").read_text(encoding="utf-8")
+@pytest.mark.skipif(sys.version_info >= (3, 14), reason="Colab's versions have no wheels")
+def test_the_run_extra_leaves_colabs_packages_alone_and_reruns_a_chapter(wheel, tmp_path):
+    run(*UV, "venv", "--python", sys.executable, "env", folder=tmp_path)
+    installed = []
+    for requirements in (COLAB.split(), [f"{wheel}[run]"]):
+        run(*UV, "pip", "install", "--python", "env", *requirements, folder=tmp_path)
+        frozen = run(*UV[:-1], "pip", "freeze", "--python", "env", folder=tmp_path)
+        installed.append(set(frozen.stdout.splitlines()))
+    assert set(COLAB.split()) <= installed[0] < installed[1]
+
+    slate = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin") / "slate"
+    run(slate, "run", "far", "-p", "alpha", "0.1", "-p", "draws", "200", folder=tmp_path)
+    page = (tmp_path / "far.html").read_text(encoding="utf-8")
     assert "Parameters of this run" in page and "data:image/png" in page
