@@ -129,13 +129,15 @@ def _metadata(version: str) -> str:
     """The wheel's description. It requires the `run` extra outright, so that chapters run."""
     stated = project()
     extras = stated["optional-dependencies"]
+    # MathJax's package would bring Sphinx, so the wheel has its own copy of the script.
+    to_run = [package for package in extras["run"] if not package.startswith("sphinx-mathjax")]
     lines = [
         "Metadata-Version: 2.1",
         f"Name: {stated['name']}",
         f"Version: {version}",
         f"Summary: {stated['description']}",
         f"Requires-Python: {stated['requires-python']}",
-        *(f"Requires-Dist: {package}" for package in (*stated["dependencies"], *extras["run"])),
+        *(f"Requires-Dist: {package}" for package in (*stated["dependencies"], *to_run)),
     ]
     for extra, packages in extras.items():
         lines.append(f"Provides-Extra: {extra}")

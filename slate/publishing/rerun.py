@@ -22,6 +22,10 @@ from slate.publishing.saving import check_destination, read_notebook, write_note
 from slate.publishing.single_page import single_page
 from slate.publishing.solutions import remove_solutions
 
+_KERNEL_SETTINGS = {
+    "MPLBACKEND": "module://matplotlib_inline.backend_inline",  # or figures would be missing
+    "PYDEVD_DISABLE_FILE_VALIDATION": "1",  # or an old kernel warns about its debugger
+}
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 
 
@@ -149,10 +153,10 @@ def execute(
             on_cell_execute=count,
             on_cell_executed=lambda **_: bar.update(),
         )
-        # Under any other backend the figures would silently be missing.
-        backend = {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
         try:
-            client.execute(cleanup_kc=True, env=os.environ | backend | dict(environment or {}))
+            client.execute(
+                cleanup_kc=True, env=os.environ | _KERNEL_SETTINGS | dict(environment or {})
+            )
         except CellExecutionError as error:
             cause = error.evalue.strip().partition("\n")[0]
             if error.ename != InputError.__name__:
