@@ -1,7 +1,8 @@
 """The words of every finding about an analysis. `Finding.format` fills in their blanks.
 
-The checks that make them are in `analysis/checks.py`, apart from those that only a design or a
-simulation can make. The reader of files has its own words, in `inputs/`.
+The checks that make them are in `analysis/checks.py`, apart from those that only a design, a
+simulation or the randomization test can make. Findings about reading a table have their words
+in `inputs/messages.py`.
 """
 
 from slate.findings import Finding, Kind, Severity
@@ -16,6 +17,11 @@ FAR_VALUES = Finding(
     "{low:zg} to {high:zg}.",
     "Correct any slip, and mark any code as missing ({na} when reading a file).",
 )
+WHOLE_WEIGHTS = Finding(
+    Kind.VALUES,
+    "The weights are whole numbers, but each row is one unit, and not a count of units.",
+    "If they are counts, repeat each row that many times, and give no weights.",
+)
 
 # Rows that are left out
 
@@ -23,6 +29,15 @@ OUTSIDE_SELECTION = Finding(Kind.LEFT_OUT, "Left out {rows} where {why}.", sever
 ZERO_WEIGHT = Finding(Kind.LEFT_OUT, "Left out {rows} with weight 0.")
 DROPPED = Finding(
     Kind.LEFT_OUT, "Dropped {rows} for missing values.", "Values are missing in {columns}."
+)
+NO_TAKE_UP = Finding(
+    Kind.LEFT_OUT,
+    "Dropped {rows} with an outcome but no take-up, so the effect of assignment is not "
+    "everyone's, and the arms may not be comparable.",
+    "{remedy}",
+)
+BLANK_IS_UNTREATED = (
+    "If a blank means untreated, fill in 0, or give {option} when reading the file."
 )
 DROPPED_WITH_BLOCKS = Finding(
     Kind.LEFT_OUT,
@@ -57,6 +72,12 @@ UNBALANCED = Finding(
 UNBALANCED_DRAWS = UNBALANCED._replace(
     text="In {count:,} of the assignments, the distance is above the threshold {threshold:.4g}, "
     "so the stated design could not have drawn them."
+)
+FEW_PASS = Finding(
+    Kind.DESIGN,
+    "The balance rule passes only {assignments}, which leaves chance little to decide, so "
+    "confidence sets may not keep their level.",
+    "Raise acceptance or threshold, or balance fewer covariates.",
 )
 
 # How the data were analysed
@@ -156,7 +177,13 @@ ZERO_COMPLIANCE = Finding(
 NEGATIVE_COMPLIANCE = Finding(
     Kind.FIRST_STAGE,
     "Estimated compliance is negative ({compliance:.3g}).",
-    "The coding of assigned or received may be reversed; if not, the instrument is very weak.",
+    "The coding of assigned or received may be reversed; if not, {otherwise}.",
+)
+LOWERED_DOSE = Finding(
+    Kind.FIRST_STAGE,
+    "Assignment lowered the dose. The paper's first-stage test looks only for a rise, so its "
+    "two-stage set is FAR.",
+    severity=_DETAIL,
 )
 
 # The confidence sets
@@ -172,6 +199,12 @@ SETS_DISAGREE = Finding(
     Kind.SETS,
     "The sets disagree on whether the effect could be zero: it is inside {inside}, and outside "
     "{outside}.",
+    severity=_CAUTION,
+)
+IMPOSSIBLE_SET = Finding(
+    Kind.SETS,
+    "The outcome has two values, so the effect lies between −{gap:g} and {gap:g}, but the set has "
+    "no such value. That is evidence against the exclusion restriction, or of defiers.",
     severity=_CAUTION,
 )
 NO_VTF = Finding(Kind.SETS, "There is no VtF set: it needs {what}.")

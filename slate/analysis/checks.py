@@ -4,6 +4,8 @@ Each yields a `Finding` for what the analyst or the reader should know. The word
 `slate/messages.py`. Input that cannot be analysed at all is refused where it is first used.
 """
 
+import math
+import re
 from collections.abc import Iterator, Mapping
 from itertools import combinations
 
@@ -15,10 +17,9 @@ from slate.designs.design import Design, Plan, is_recorded
 from slate.errors import InputError, counted, listing, option
 from slate.estimators.choice import Method, Slopes
 from slate.estimators.estimator import ARMS, Diagnostics, Request
-from slate.findings import Finding
-from slate.inputs.coding import as_binary, as_covariates, as_groups
+from slate.findings import Finding, Severity
+from slate.inputs.coding import as_binary, as_covariates, as_groups, as_numbers
 from slate.inputs.columns import Column, keep_rows
-from slate.inputs.evidence import far_value_notes
 from slate.method.effects import Covariance, Effects
 from slate.method.far import far_pvalue
 from slate.numerics.confidence_set import ConfidenceSet
@@ -31,17 +32,48 @@ FEW_EVENTS = 10
 FEW_CLUSTERS = 10
 _ATTRITION_LEVEL = 0.05
 _MOST_ARMS_NAMED = 5
+# Values stand apart if they lie this many ranges from the rest, which fill this many rows.
+_FAR, _LEAST_REST = 3, 10
+_MOST_CODES = 10  # more distinct values than this are a second group of real ones
+# Weights are often a few values, one to a stratum, so a far one must be this multiple too.
+_FAR_WEIGHT = 10
+_CODE = re.compile(r"-(1|[6-9]+|9+\d)")
+_SAMPLE = 400  # rows
 
 # The data, before any fit
 
 
-def take_up(received: Column, arms: np.ndarray) -> None:
-    controls = arms == 0
-    if controls.any() and not is_recorded([received])[controls].any():
+def blank_take_up(
+    received: Column, blank: np.ndarray, complete: np.ndarray, arms: np.ndarray, dose: bool
+) -> Iterator[Finding]:
+    """Rows whose only gap is take-up. Refuse them if the `blank` cells seem to mean untreated.
+
+    An attendance list has 1 or a blank, and dropping the blanks would drop everyone untreated.
+    A blank shows itself to be something else only in an arm that also records untreated units.
+    """
+    remedy = messages.BLANK_IS_UNTREATED.format(option=option("received_control", ""))
+    recorded, untreated = keep_rows(received, complete), np.zeros(len(arms), bool)
+    untreated[complete] = as_numbers(recorded) == 0 if dose else ~as_binary(recorded)
+    controls, treated = arms == 0, arms == 1
+    has_both = any(blank[arm].any() and untreated[arm].any() for arm in (controls, treated))
+    if has_both and blank[controls].any() and not complete[controls].any():
         raise InputError(
             f"{received.label} is blank for the whole control arm. If none of them could get the "
-            f"treatment, fill in 0, or give slate.read_trial {option('untreated_controls', True)}."
+            f"treatment, fill in 0, or give {option('untreated_controls', True)} when reading "
+            "the file."
         )
+    # Nobody need be untreated if the dose is, say, years of schooling.
+    has_untreated = not dose or untreated.any() or blank[controls].sum() > complete[controls].sum()
+    if has_untreated and not has_both:
+        who = counted(blank.sum(), "row")
+        if blank[controls].any() and not (complete[controls].any() or blank[treated].any()):
+            who = "the whole control arm"
+        raise InputError(
+            f"{received.label} is blank for {who}, and no arm with blanks has anyone recorded as "
+            f"untreated. Dropping the blanks would undo the randomization. {remedy} If it means "
+            "not known, remove those rows first."
+        )
+    yield messages.NO_TAKE_UP.format(rows=counted(blank.sum(), "row"), remedy=remedy)
 
 
 def attrition(
@@ -90,12 +122,85 @@ def attrition(
 
 
 def far_values(columns: list[Column]) -> Iterator[Finding]:
-    seen = set()
+    """Values that look like slips, or like codes for missing, in each numeric variable."""
     for column in columns:
-        if column.name is None or column.name not in seen:
-            seen.add(column.name)
-            for note in far_value_notes(column):
-                yield messages.FAR_VALUES._replace(text=note, advice="")
+        if not isinstance(column.values, np.ndarray):
+            continue
+        matrix = column.values.reshape(len(column.values), -1)
+        for k in _worth_a_look(matrix):
+            values = matrix[~np.isnan(matrix[:, k]), k]
+            if not len(far := np.union1d(_apart(values), _negative_codes(values))):
+                continue
+            rest = values[~np.isin(values, far)]
+            if column.role == "weights" and far.max() < _FAR_WEIGHT * rest.max():
+                continue
+            shown = [f"{value:z.15g}" if value.is_integer() else f"{value:g}" for value in far]
+            yield messages.FAR_VALUES.format(
+                column=f"{column.label} {k}" if column.values.ndim == 2 else column.label,
+                values=", ".join(shown),
+                rows=counted(len(values) - len(rest), "row"),
+                lie="lie" if len(far) > 1 else "lies",
+                low=rest.min(),
+                high=rest.max(),
+                na=option("na", shown[0]),
+            )
+
+
+def _apart(values: np.ndarray) -> np.ndarray:
+    """The values other than 0 that a minority of rows hold, and that stand apart from the rest.
+
+    Start at the median, and keep taking in the next nearest value. Stop if those taken in fill
+    most of the rows, and the next lies more than `_FAR` times their range beyond them.
+    """
+    distinct, counts = np.unique(values, return_counts=True)
+    if len(distinct) < 3:
+        return distinct[:0]
+    median = distinct[np.searchsorted(counts.cumsum(), len(values) / 2)]
+    order = np.argsort(abs(distinct - median), kind="stable")
+    nearest, rows = distinct[order], counts[order].cumsum()[:-1]
+    low, high = np.minimum.accumulate(nearest[:-1]), np.maximum.accumulate(nearest[:-1])
+    gap = np.maximum(low - nearest[1:], nearest[1:] - high)
+    # A range means little until it has some rows, and several that differ from the median.
+    has_range = (2 * rows > len(values)) & (rows >= _LEAST_REST) & (rows - rows[0] >= 3)
+    stops = np.flatnonzero(has_range & (gap > _FAR * (high - low)))
+    stops = stops[stops >= len(gap) - _MOST_CODES]
+    far = nearest[stops[0] + 1 :] if len(stops) else nearest[:0]
+    return far[far != 0]
+
+
+def _negative_codes(values: np.ndarray) -> np.ndarray:
+    """The negative values of a minority of rows, if all are codes such as −9, −77 and −98.
+
+    Their sign sets them apart from ages or earnings, however near they lie.
+    """
+    negative, rest = np.unique(values[values < 0]), values[values >= 0]
+    is_minority = len(negative) and 2 * len(rest) > len(values) and len(rest) >= _LEAST_REST
+    if not is_minority or not all(_CODE.fullmatch(f"{value:g}") for value in negative):
+        return negative[:0]
+    return negative if rest.min() - negative[0] > _FAR and np.ptp(rest) else negative[:0]
+
+
+def _worth_a_look(matrix: np.ndarray) -> np.ndarray:
+    """The columns that a sample of the rows cannot clear. Sorting every column would be slow."""
+    sample = np.sort(matrix[:: max(1, len(matrix) // _SAMPLE)], axis=0)
+    least, most, half = matrix.min(), matrix.max(), len(sample) // 2
+    widest_gap = np.maximum(sample[0] - least, most - sample[-1])
+    widest_gap = np.maximum(widest_gap, np.diff(sample, axis=0).max(axis=0))
+    narrowest_half = (sample[half:] - sample[: len(sample) - half]).min(axis=0)
+    has_fractions_below_0 = ((sample < 0) & (sample != sample.round())).any(axis=0)
+    is_clear = (widest_gap <= _FAR * narrowest_half) & (has_fractions_below_0 | (least >= 0))
+    return np.flatnonzero(~is_clear)
+
+
+def whole_weights(weights: np.ndarray, others: list[Column]) -> Iterator[Finding]:
+    """Weights that are whole numbers may be counts, above all if the rows are a table's cells."""
+    if (weights[:_SAMPLE] % 1).any() or (weights % 1).any() or weights.max() == 1:
+        return
+    variables = [column for column in others if column.values.ndim == 1]
+    n_cells = math.prod(len(pd.unique(column.values)) for column in variables)
+    is_table = n_cells < 2 * len(weights) and len(as_groups(variables)[1]) == len(weights)
+    severity = Severity.WARNING if is_table else Severity.DETAIL
+    yield messages.WHOLE_WEIGHTS._replace(severity=severity)
 
 
 def larger_clusters(labels: list[Column], assigned: np.ndarray) -> Iterator[Finding]:
@@ -186,12 +291,16 @@ def _constant_in_arm(column: Column, units: np.ndarray, members: np.ndarray) -> 
             yield f"{column.label}{position} is constant"
 
 
-def first_stage(effects: Effects) -> Iterator[Finding]:
-    """Whether assignment failed to raise take-up."""
+def first_stage(effects: Effects, dose: bool = False) -> Iterator[Finding]:
+    """Whether assignment failed to raise take-up. It may well lower a dose, such as class size."""
     if effects.received == 0:
         yield messages.ZERO_COMPLIANCE
+    elif effects.received < 0 and dose:
+        yield messages.LOWERED_DOSE
     elif effects.received < 0:
-        yield messages.NEGATIVE_COMPLIANCE.format(compliance=effects.received)
+        is_chance = effects.received**2 < 10 * effects.covariance.received
+        otherwise = "the instrument is very weak" if is_chance else "assignment lowered take-up"
+        yield messages.NEGATIVE_COMPLIANCE.format(compliance=effects.received, otherwise=otherwise)
 
 
 def rem_covariance(effects: Effects) -> Iterator[Finding]:
@@ -249,3 +358,11 @@ def confidence_sets(
         )
     if wald.length == 0:
         yield messages.ZERO_VARIANCE
+
+
+def impossible_set(found: ConfidenceSet, outcome_gap: float | None) -> Iterator[Finding]:
+    """Treatment can move an outcome that has two values by no more than the gap between them."""
+    if outcome_gap is None or not found.intervals:
+        return
+    if all(high < -outcome_gap or low > outcome_gap for low, high in found.intervals):
+        yield messages.IMPOSSIBLE_SET.format(gap=outcome_gap)

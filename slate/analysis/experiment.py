@@ -7,7 +7,7 @@ import pandas as pd
 
 from slate import messages
 from slate.analysis import checks
-from slate.analysis.missing import Losses, indicate_gaps, leave_out
+from slate.analysis.missing import Losses, fill_gaps, indicate_gaps, leave_out
 from slate.designs.complete import Complete
 from slate.designs.design import Design, Plan, check_design
 from slate.errors import InputError, listing, option
@@ -26,6 +26,7 @@ from slate.inputs.columns import (
     keep_rows,
 )
 
+_FEW_GAPS = 10
 # What W is. With "assignment" no treatment was named, so W = Z.
 Treatment = Literal["yes or no", "dose", "assignment"]
 
@@ -78,7 +79,7 @@ def check_experiment(
         if missing == "indicate":
             complete_rows(columns, drop=True)  # the covariates too must line up, and be finite
             columns = main + all_labels + weighting
-        losses = leave_out(columns, design, all_labels, drop=missing != "raise")
+        losses = leave_out(columns, design, all_labels, drop=missing != "raise", dose=dose)
         findings += losses.findings
         (y, w, arms), labels, with_gaps, weighting = (
             [keep_rows(column, losses.kept) for column in part]
@@ -97,7 +98,8 @@ def check_experiment(
         plan.observe(is_treated[None])
 
     doses = [w._replace(values=responses[1])] if dose else []
-    findings += checks.far_values([y, *doses, *with_gaps, *labels, *weighting])
+    balanced = [c for c in labels if c.name is None or c.name not in [x.name for x in xs]]
+    findings += checks.far_values([y, *doses, *with_gaps, *balanced, *weighting])
     findings += checks.larger_clusters(labels, is_treated)
     if losses.kept is None:
         findings += plan.check_assignments(is_treated[None])
@@ -118,6 +120,7 @@ def check_experiment(
         relative = values / values.max() if np.ptp(values) else None
         by = "" if column.name is None else f" by {listing([column.name])}"
         findings.append(messages.WEIGHTED.format(by=by))
+        findings += checks.whole_weights(values, [y, w, arms, *xs, *labels])
     return Experiment(
         responses=responses,
         assigned=is_treated,
@@ -168,7 +171,19 @@ def fit_experiment(experiment: Experiment, method: Method) -> tuple[Fit, list[Fi
             "The covariates determine the assignment, so no units in different arms are "
             f"comparable. {_covariate_to_blame(experiment)}"
         )
-    return fit, list(checks.regressions(fit.diagnostics, plan, assigned, experiment.covariates))
+    diagnostics, covariates = fit.diagnostics, experiment.covariates
+    if np.any(diagnostics) and covariates is not experiment.with_gaps:
+        # The indicator of a few gaps is often constant in an arm, or fits one unit exactly. That
+        # is harmless, and not the user's doing, so judge the covariates without those indicators.
+        covariates = indicate_gaps(
+            [
+                fill_gaps(column) if pd.isna(column.values).sum() <= _FEW_GAPS else column
+                for column in experiment.with_gaps
+            ]
+        )
+        without = plan.method_ignoring_balance(method.request._replace(covariates=covariates))
+        diagnostics = without.estimator.fit(assigned, experiment.responses).diagnostics
+    return fit, list(checks.regressions(diagnostics, plan, assigned, covariates))
 
 
 def _covariate_to_blame(experiment: Experiment) -> str:

@@ -103,6 +103,7 @@ class Sample(NamedTuple):
     outcome: Any  # the names of Y and W, or None
     received: Any
     treatment: Treatment
+    outcome_gap: float | None  # between the outcome's values, if it has just two
     control: Arm
     treated: Arm
     pooled: bool
@@ -311,7 +312,12 @@ def sample_of(fit: Inference) -> Sample:
 
 def findings(fit: Inference) -> tuple[Finding, ...]:
     """Those of the analysis, and those about its sets, which are worked out only when needed."""
-    return (*checks.confidence_sets(fit.wald, fit.far, fit.guarded), *fit._details.findings)
+    sample = fit._details.sample
+    return (
+        *checks.confidence_sets(fit.wald, fit.far, fit.guarded),
+        *checks.impossible_set(fit.recommended, None if sample is None else sample.outcome_gap),
+        *fit._details.findings,
+    )
 
 
 def with_findings(fit: Result, earlier: Iterable[Finding]) -> Result:

@@ -95,8 +95,8 @@ def late(
         scale does not matter, and rows of weight 0 are left out. Blocks allow for the chances of
         assignment themselves, so with inverse chances they need ``slopes="within"``.
     dose : bool
-        Whether `received` is an amount, which assignment lowers for nobody. The estimand is
-        then the average effect of one unit of it, over the units that assignment added.
+        Whether `received` is an amount, which assignment moves in one direction only. The
+        estimand is then the average effect of one unit of it, over the units that were moved.
 
     Returns
     -------
@@ -126,7 +126,7 @@ def late(
     effects, *tests = (_in_units_of_dose(e, experiment.span) for e in (fit.effects, *fit.guard))
 
     findings += [*checks.chosen_method(method), *about_regressions]
-    findings += [*checks.first_stage(effects), *checks.rem_covariance(effects)]
+    findings += [*checks.first_stage(effects, dose), *checks.rem_covariance(effects)]
     findings += checks.few_events(experiment.responses[0])
     clustered = experiment.plan.clusters is not None
     if clustered or request.weights is not None:
@@ -172,6 +172,7 @@ def _sample(experiment: Experiment, method: Method) -> Sample:
     return Sample(
         *experiment.names,
         experiment.treatment,
+        outcome_gap=_outcome_gap(experiment),
         control=arms[0],
         treated=arms[1],
         pooled=pooled,
@@ -179,6 +180,14 @@ def _sample(experiment: Experiment, method: Method) -> Sample:
         adjustment=wording.name_adjustment(method),
         variance=wording.name_variance(method, clustered=plan.clusters is not None),
     )
+
+
+def _outcome_gap(experiment: Experiment) -> float | None:
+    """The most that a yes-or-no treatment can change an outcome that has only two values."""
+    y = experiment.responses[0]  # whose first value is 0
+    if experiment.treatment != "yes or no" or len(set(y[:20].tolist())) > 2:
+        return None
+    return float(np.ptp(y)) if len(pd.unique(y)) == 2 else None
 
 
 def late_from_summary(

@@ -24,7 +24,9 @@ class Losses(NamedTuple):
     findings: tuple[Finding, ...] = ()
 
 
-def leave_out(columns: list[Column], design: Design, labels: list[Column], drop: bool) -> Losses:
+def leave_out(
+    columns: list[Column], design: Design, labels: list[Column], drop: bool, dose: bool
+) -> Losses:
     """Leave out rows of weight 0, then incomplete rows, then blocks that have an empty arm.
 
     Incomplete rows are refused unless `drop` is set. `labels` are the design's own columns.
@@ -33,41 +35,48 @@ def leave_out(columns: list[Column], design: Design, labels: list[Column], drop:
     complete = complete_rows(columns, drop=True)  # which also checks that they line up
     if complete is None and not drop and "weights" not in by_role:
         return Losses()
-    n = len(columns[0].values)
-    complete = np.ones(n, bool) if complete is None else complete
-    has_weight = _has_weight(by_role["weights"]) if "weights" in by_role else np.ones(n, bool)
-    kept, lacking, findings = has_weight, has_weight & ~complete, []
+    everyone = np.ones(len(columns[0].values), bool)
+    has_weight = _has_weight(by_role["weights"]) if "weights" in by_role else everyone
+    complete = has_weight if complete is None else has_weight & complete
+    lacking, findings = has_weight & ~complete, []
     if zeros := np.count_nonzero(~has_weight):
         findings.append(messages.ZERO_WEIGHT.format(rows=counted(zeros, "row")))
-    if not (drop or lacking.any()):
-        return Losses(kept if zeros else None, findings=tuple(findings))
+    elif not (drop or lacking.any()):
+        return Losses()
 
-    arms = _arms(by_role["assigned"], has_weight & complete)
-    if "received" in by_role:
-        checks.take_up(keep_rows(by_role["received"], has_weight), arms[has_weight])
-    kept, empty_blocks = _without_empty_arms(complete, has_weight, labels, arms)
-    if lacking.any():
-        gaps = gap_counts([keep_rows(column, has_weight) for column in columns])
-        if not drop:
-            raise InputError(
-                f"Values are missing in {gaps}. Fill them in, or leave those rows out with "
-                f"{option('missing', 'drop')}. {empty_blocks}".strip()
-            )
-        findings.append(messages.DROPPED.format(rows=counted(lacking.sum(), "row"), columns=gaps))
-    if others := np.count_nonzero(has_weight & complete & ~kept):
+    arms, blank, advice = _arms(by_role["assigned"], complete), ~everyone, ""
+    if "received" in by_role and lacking.any():
+        blank = lacking & is_recorded([column for column in columns if column.role != "received"])
+    if blank.any():
+        findings += checks.blank_take_up(by_role["received"], blank, complete, arms, dose)
+        advice = findings[-1].advice
+    kept, empty_blocks = complete, ""
+    if drop or lacking.any():
+        kept, empty_blocks = _without_empty_arms(complete, has_weight, labels, arms)
+    if lacking.any() and not drop:
+        gaps = gap_counts([keep_rows(column, lacking) for column in columns])
+        remedy = f"Fill them in, or leave those rows out with {option('missing', 'drop')}."
+        parts = [f"Values are missing in {gaps}.", advice, remedy, empty_blocks]
+        raise InputError(" ".join(filter(None, parts)))
+    if (dropped := lacking & ~blank).any():
+        gaps = gap_counts([keep_rows(column, dropped) for column in columns])
+        findings.append(messages.DROPPED.format(rows=counted(dropped.sum(), "row"), columns=gaps))
+    if others := np.count_nonzero(complete & ~kept):
         rows = counted(others, "row")
         findings.append(messages.DROPPED_WITH_BLOCKS.format(rows=rows, blocks=empty_blocks))
     if kept.all():
         return Losses()
 
-    lost, at_risk = lacking, has_weight
+    # Weights for non-response are 0 for those without an outcome, who are lost all the same.
+    lost = lacking | ~is_recorded([by_role["outcome"]])
+    at_risk = has_weight | lost
     control, treated = (
         float(lost[arm].sum() / max(1, arm.sum()))
         for arm in (at_risk & (arms == z) for z in (0, 1))
     )
-    known = ~np.isnan(arms) & (is_recorded(labels) if labels else True)
+    known = ~np.isnan(arms) & (is_recorded(labels) if labels else everyone)
     tested = _without_empty_arms(known, at_risk, labels, arms)[0]
-    findings += checks.attrition(lost, arms, tested, design, labels, (control, treated))
+    findings += checks.attrition(lost & ~blank, arms, tested, design, labels, (control, treated))
     return Losses(kept, (control, treated), tuple(findings))
 
 
@@ -148,7 +157,8 @@ def fill_gaps(column: Column) -> Column:
     values = column.values
     if isinstance(values, pd.Categorical):
         commonest = pd.Series(values).mode()
-        return column._replace(values=values.fillna(commonest[0])) if len(commonest) else column
+        filled = values.fillna(commonest[0]) if len(commonest) else np.zeros(len(values))
+        return column._replace(values=filled)
     gaps = np.isnan(values)
     means = np.nansum(values, axis=0) / np.maximum((~gaps).sum(axis=0), 1)
     return column._replace(values=np.where(gaps, means, values))

@@ -27,7 +27,8 @@ def assign(
     """Draw an assignment, uniformly from those that the design allows.
 
     Labels are taken exactly as written, so that a seed always redraws the same assignment.
-    There is a warning where `late` would read a column otherwise.
+    There is a warning where `late` would read a column otherwise, and where a balance rule
+    passes fewer than 100 assignments.
 
     Parameters
     ----------
@@ -64,6 +65,7 @@ def assign(
     plan = make_plan(table, n, design)
     plan.treat(n_treated)
     assigned = np.concatenate(list(plan.draw(count, options.generator(rng)))).astype(int)
+    warn(plan.check_choices())
     return assigned[0] if size is None else assigned
 
 

@@ -105,6 +105,9 @@ class ClusteredPlan(Plan):
     def check_assignments(self, assigned: np.ndarray) -> list[Finding]:
         return self.inner.check_assignments(assigned[:, self.clusters.member])
 
+    def check_choices(self) -> list[Finding]:
+        return self.inner.check_choices()
+
     def describe(self) -> str:
         return self.inner.describe()
 

@@ -73,6 +73,10 @@ class Plan(ABC):
         """Any reason to think that the design did not draw these rows of assignments."""
         return []
 
+    def check_choices(self) -> list[Finding]:
+        """Whether the design leaves too few assignments to draw from."""
+        return []
+
     def block(self, number: int) -> tuple[np.ndarray, str]:
         """The units that are adjusted together, and words for them to follow "the arm"."""
         return np.arange(self.n), ""

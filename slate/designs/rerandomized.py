@@ -38,6 +38,8 @@ _MOST_REJECTED_CELLS = 2 * 10**9
 _FEW_REJECTIONS, _FEW_PASSING = 10**5, 1000
 # The most assignments that are listed in order to find those that pass.
 _MOST_LISTED = 10**6
+# `assign` warns if fewer than this many pass.
+_FEW_CHOICES = 100
 _ROLE = "design covariate"
 
 
@@ -170,6 +172,12 @@ class Balanced(Plan):
     def _most_candidates(self, most: int) -> int:
         """How many assignments to list, in order to find about `most` that pass."""
         return int(max(most, min(most / self.limit.acceptance, _MOST_LISTED)))
+
+    def check_choices(self) -> list[Finding]:
+        passing = self.listing(2 * _FEW_CHOICES) if self.limit.acceptance < 1 else None
+        if passing is None or len(passing) >= _FEW_CHOICES:
+            return []
+        return [messages.FEW_PASS.format(assignments=counted(len(passing), "assignment"))]
 
     def check_assignments(self, assigned: np.ndarray) -> list[Finding]:
         rejected, threshold = np.count_nonzero(~self.accepts(assigned)), self.limit.threshold

@@ -27,7 +27,6 @@ from slate.inputs.cells import (
     value_key,
     without_zeros,
 )
-from slate.inputs.evidence import describe
 from slate.inputs.labels import categories
 from slate.inputs.reading import Reading, Use, read_column
 from slate.inputs.roles import Names, Roles, as_list, find_roles, has_blank
@@ -216,7 +215,7 @@ def read_trial(
         dose=dose,
         design=design,
         coding=tuple(rows.coding),
-        reading=tuple(describe(name, table[name], rows.readings[name].form) for name in table),
+        reading=tuple(_describe(name, table[name], rows.readings[name].form) for name in table),
         labels={name: label for name, label in labels.items() if label},
         left_out=rows.left_out,
         notes=texts(findings),
@@ -405,3 +404,20 @@ def _with_text_labels(values: Any) -> Any:
     codes, used = pd.factorize(values.codes)
     labels = [*(without_zeros(as_text(label)) for label in values.categories.tolist()), None]
     return categories(codes, (labels[code] for code in used))
+
+
+def _describe(name: str, values: pd.Series, form: str) -> str:
+    """A line on a column: what it was read as, its range or its labels, and its gaps."""
+    present = values.dropna() if values.hasnans else values
+    if present.empty:
+        found = "no values"
+    elif values.dtype == "category":
+        levels = present.unique().tolist()
+        found = f"{counted(len(levels), 'label')} ({listing(levels, most=4)})"
+    elif form.startswith(("numbers", "percentages")):
+        found = f"{form} from {present.min():zg} to {present.max():zg}"
+    else:
+        ones = int(present.sum())
+        found = f"{form} ({counted(ones, 'one')}, {counted(len(present) - ones, 'zero')})"
+    gaps = len(values) - len(present)
+    return f"{name!r}: {found}; {f'{gaps:,}' if gaps else 'none'} missing"

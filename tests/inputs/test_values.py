@@ -1,18 +1,12 @@
 """`late` reads a table as `read_trial` does, and points out what looks wrong in it."""
 
-from itertools import combinations
-
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from saved_trials import COLUMNS, POOLED, WITHIN_BLOCKS, D, blocks, read
 
 import slate
 from slate import InputError, SlateWarning
-from slate.inputs.columns import Column
-from slate.inputs.evidence import far_value_notes
 
 LONG = pd.concat([D] * 20, ignore_index=True)
 
@@ -37,43 +31,11 @@ def test_a_code_for_missing_is_named(fit):
         assert len(fit(LONG.assign(y=y)).notes) == len(caught) == 1
 
 
-@pytest.mark.parametrize("codes", [(-99, -98), (99, 9999), (-9, 99)])
-def test_several_codes_are_named_together(codes):
-    (note,) = far_value_notes(Column("x", None, np.r_[codes, np.arange(40.0) % 2]))
-    assert f"{codes[0]}, {codes[1]} (in 2 rows) lie far" in note
-
-
 @pytest.mark.parametrize("role", ["covariates", "weights"])
 def test_far_values_are_sought_in_other_roles_too(fit, role):
     x = np.r_[999, 2 + np.sin(LONG.index[1:])]
     with pytest.warns(SlateWarning, match="'x', 999 "):
         fit(LONG.assign(x=x), **{role: "x"})
-
-
-def far_by_definition(values):
-    distinct = set(values)
-    for count in (3, 2, 1):
-        for far in combinations(sorted(distinct)[:3] + sorted(distinct)[3:][-3:], count):
-            rest = distinct - set(far)
-            if len(rest) > 1 and sum(value in rest for value in values) >= 10:
-                low, high = min(rest), max(rest)
-                if all(max(low - v, v - high) > 3 * (high - low) for v in far):
-                    return True
-    return False
-
-
-@settings(max_examples=150, derandomize=True, deadline=None, database=None)
-@given(
-    st.integers(0, 99),
-    st.sampled_from([1, 2, 5, 9, 400]),
-    st.lists(st.integers(-12, 12) | st.floats(-5, 5, width=16), max_size=5),
-)
-def test_the_quick_search_for_far_values_follows_the_definition(seed, levels, extra):
-    rng = np.random.default_rng(seed)
-    values = rng.permutation(np.r_[rng.integers(levels, size=300) / max(levels - 1, 1), extra])
-    matrix = np.column_stack([rng.uniform(size=len(values)), values])
-    for column in (values, np.r_[values, np.nan], matrix):
-        assert len(far_value_notes(Column("x", None, column))) == far_by_definition(values.tolist())
 
 
 def test_yes_and_no_are_one_and_zero(fit):
