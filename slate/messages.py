@@ -109,7 +109,10 @@ NOTHING_TO_POOL = Finding(
     Kind.READING, "There is one block, so there is nothing to pool.", severity=_DETAIL
 )
 POOLED_WEIGHTS = Finding(
-    Kind.METHOD, "Pooling already allows for the blocks' unequal chances.", severity=_DETAIL
+    Kind.DESIGN,
+    "Pooling the blocks allows for their different treated shares, so weights for non-response, "
+    "or inverse chances of assignment, would count those shares twice and bias the estimate.",
+    "If the weights are of that kind, give the design {within}.",
 )
 
 # The covariates

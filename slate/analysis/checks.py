@@ -249,8 +249,10 @@ def chosen_method(method: Method) -> Iterator[Finding]:
     elif case.asked == "common" and not case.blocked:
         yield messages.NOTHING_TO_POOL
 
-    if choice.pooled and method.request.weights is not None and np.ptp(units.chances) > 0:
-        yield messages.POOLED_WEIGHTS
+    is_weighted = method.request.weights is not None and units.unequal_weights.any()
+    if choice.pooled and is_weighted and np.ptp(units.chances) > 0:
+        # No test can tell what a weight means. `PooledRatio` refuses only the plain cases.
+        yield messages.POOLED_WEIGHTS.format(within=option("slopes", "within"))
     if choice.slopes is Slopes.COMMON and 2 * method.rank > units.residual_df:
         yield messages.MANY_COVARIATES
     on_cluster_means = case.adjusted_clusters and choice.slopes is Slopes.OWN

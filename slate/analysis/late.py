@@ -92,8 +92,9 @@ def late(
     weights : column name or array, optional
         Estimate the weighted average effect over compliers. The weights are fixed before
         assignment, or are inverse chances of assignment or response, taken as known. Their
-        scale does not matter, and rows of weight 0 are left out. Blocks allow for the chances of
-        assignment themselves, so with inverse chances they need ``slopes="within"``.
+        scale does not matter, and rows of weight 0 are left out. Pooled blocks allow for their
+        treated shares themselves, so with inverse chances give the design ``slopes="within"``.
+        A row is one unit, and its weight is not a count.
     dose : bool
         Whether `received` is an amount, which assignment moves in one direction only. The
         estimand is then the average effect of one unit of it, over the units that were moved.

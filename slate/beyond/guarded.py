@@ -20,7 +20,8 @@ from slate.method.far import far_pvalue, far_set
 from slate.method.regression_adjustment import one_minus_leverage
 from slate.method.wald import wald_estimate
 from slate.numerics.confidence_set import union
-from slate.numerics.rounding import centre, divide, snap
+from slate.numerics.groups import OneGroup
+from slate.numerics.rounding import divide, snap
 
 # Above this F, 1.96 is a valid critical value for Wald's test (Lee, McCrary,
 # Moreira and Porter, 2022). It is derived for the 5% level, and kept at others.
@@ -52,18 +53,26 @@ def fisher_covariance(variables: np.ndarray, units: Units) -> np.ndarray:
     return terms @ terms.mT
 
 
-def fisher_terms(variables: np.ndarray, units: Units) -> np.ndarray:
+def fisher_terms(
+    variables: np.ndarray, units: Units, within: bool = False
+) -> np.ndarray:
     """A column for each unit, whose squares and products add up to V⁰.
 
-    V⁰ = Σ n³/(n₁n₀) S²(r) over the blocks. r is a unit's share of the weight
-    times its deviation from the overall mean, enlarged for its leverage.
+    V⁰ = Σ n³/(n₁n₀) Σ rr′/(n − 1), over the blocks and their n units. r is a
+    unit's share of all the weight, times its deviation from the weighted mean,
+    enlarged for its leverage h as in HC2. That mean and h are those of the
+    whole trial, or of the unit's block if blocks are analysed `within`.
     """
-    blocks, count = units.blocks, len(units.weights)
-    shares = units.weights / units.weights.sum()
-    _, r = centre(variables, shares)
-    r *= shares * np.sqrt((1 - 1 / count) / one_minus_leverage(shares))
+    blocks, weights = units.blocks, units.weights
+    groups = blocks if within else OneGroup(len(weights))
+    h = weights / groups.by_unit(groups.totals(weights))
+    h_if_equal = groups.by_unit(1 / groups.counts)
+    enlarged = np.sqrt((1 - h_if_equal) / one_minus_leverage(h))
+    r = groups.demean(variables, weights)
+    r *= weights / weights.sum() * enlarged
+    if not within:  # assignment varies only inside the blocks
+        r -= blocks.by_unit(blocks.means(r, np.ones(len(weights))))
     n, n1 = blocks.counts.astype(float), units.n_treated
-    r -= blocks.by_unit(blocks.means(r, np.ones(count)))
     r *= blocks.by_unit(np.sqrt(n**3 / (n1 * (n - n1)) / (n - 1)))
     return r
 

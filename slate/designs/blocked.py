@@ -36,7 +36,8 @@ class Blocked(Design):
         "common" is the pooled analysis: one set of slopes for all blocks, and one ratio for
         each arm. "within" analyses each block alone, but for common slopes if some arm has
         no room for its own. That is biased when blocks are many and have covariates or
-        unequal weights, so "auto" does it only while the bias is slight, and else pools.
+        unequal weights, so "auto" does it only while the bias is slight, and else pools. People's
+        weights alone never cause pooling if a typical block has about 15 or more in each arm.
     """
 
     blocks: Any

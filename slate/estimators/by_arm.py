@@ -19,6 +19,7 @@ class ByArm(Estimator):
     """What the two estimators below share."""
 
     x: np.ndarray  # whitened, with mean 0 in each block
+    within = False  # whether V⁰ measures each unit from its own block's mean
 
     @cached_property
     def slopes(self) -> CommonSlopes:
@@ -39,9 +40,9 @@ class ByArm(Estimator):
         if not self.request.guarded:
             return None
         if not len(self.x):
-            return fisher_terms(responses, self.units)
+            return fisher_terms(responses, self.units, self.within)
         adjusted, factor = self.slopes.subtract(assigned, responses)
-        terms = fisher_terms(adjusted, self.units)
+        terms = fisher_terms(adjusted, self.units, self.within)
         terms *= np.sqrt(factor)[..., None, None]
         return terms
 
@@ -79,7 +80,8 @@ class WithinBlocks(ByArm):
     V_b, and get their part of V from the spread between them: see `combine`, and the book's
     chapter on blocks and clusters.
 
-    `x` and `ranks` are what `whiten_within` makes of the `covariates`.
+    `x` and `ranks` are what `whiten_within` makes of the `covariates`. `pooled` says that this
+    stands for the pooled ratio, as it can if each block's weights are equal.
     """
 
     def __init__(
@@ -89,8 +91,9 @@ class WithinBlocks(ByArm):
         x: np.ndarray,
         ranks: np.ndarray,
         request: Request,
+        pooled: bool = False,
     ) -> None:
-        self.units, self.request = units, request
+        self.units, self.request, self.within = units, request, not pooled
         self.covariates, self.x, self.ranks = covariates, x, ranks
         self.shares = units.blocks.totals(units.weights) / units.weights.sum()
         # Blocks of one shape are fitted together, and `order` puts them back in their places.
@@ -98,9 +101,9 @@ class WithinBlocks(ByArm):
         self.order = np.argsort(np.concatenate([stack.blocks for stack in self.stacks]))
 
     @classmethod
-    def unadjusted(cls, units: Units, request: Request) -> "WithinBlocks":
+    def unadjusted(cls, units: Units, request: Request, pooled: bool = False) -> "WithinBlocks":
         none = np.empty((0, len(units.weights)))
-        return cls(units, none, none, np.zeros(len(units.n_treated), int), request)
+        return cls(units, none, none, np.zeros(len(units.n_treated), int), request, pooled)
 
     @cached_property
     def slopes(self) -> CommonSlopes:

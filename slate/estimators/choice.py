@@ -22,6 +22,9 @@ from slate.numerics.groups import Groups
 
 # In standard errors, as `adjustment_bias` gives it.
 _MOST_BIAS = 0.3
+# From this size of a typical block's smaller arm, by Kish's count, its weighted mean is nearly
+# unbiased.
+_LARGE_ARM = 15
 
 
 class Slopes(Enum):
@@ -109,7 +112,7 @@ def prepare(
     )
     if blocked:
         whitened, ranks = whiten_within(units.blocks, unit_x, units.weights)
-        situation = _with_blocks(situation, units, ranks)
+        situation = _with_blocks(situation, units, ranks, are_people=clusters is None)
     choice = choose(situation)
 
     # Build, from the innermost estimator outwards.
@@ -141,16 +144,28 @@ def _too_few_clusters(units: Units, means: np.ndarray) -> bool:
     return bool(rank + 2 > units.smaller_arm[0])  # and Lin's must leave one in each arm
 
 
-def _with_blocks(situation: Situation, units: Units, ranks: np.ndarray) -> Situation:
+def _with_blocks(
+    situation: Situation, units: Units, ranks: np.ndarray, are_people: bool
+) -> Situation:
     """Add what depends on the blocks, whose covariates have these `ranks`."""
     unequal = units.unequal_weights
-    # Where weights differ an arm's mean is a ratio, which is biased as one more slope would be.
-    bias = adjustment_bias(ranks + unequal, units.n_treated, units.blocks.counts)
+    # The pooled ratio counts weights for non-response twice, so large blocks of people avoid it.
+    has_large_arms = bool(unequal.any()) and are_people and _typical_arm(units) >= _LARGE_ARM
+    # In smaller blocks a weighted mean is a ratio, which is biased as one more slope would be.
+    fitted = ranks if has_large_arms else ranks + unequal
+    bias = adjustment_bias(fitted, units.n_treated, units.blocks.counts)
     return situation._replace(
         small_blocks=bool(((ranks > 0) & (ranks + 2 > units.smaller_arm)).any()),
         many_blocks=bias > _MOST_BIAS,
-        own_ratios=bool(unequal.any()) and situation.asked == "within",
+        own_ratios=has_large_arms or (bool(unequal.any()) and situation.asked == "within"),
     )
+
+
+def _typical_arm(units: Units) -> float:
+    """The median over blocks of Kish's size (Σm)²/Σm² that the smaller arm can expect."""
+    blocks = units.blocks
+    kish = blocks.totals(units.weights) ** 2 / blocks.totals(units.weights**2)
+    return float(np.median(kish * units.smaller_arm / blocks.counts))
 
 
 def _unadjusted(units: Units, choice: Choice, request: Request) -> Estimator:
@@ -160,4 +175,4 @@ def _unadjusted(units: Units, choice: Choice, request: Request) -> Estimator:
     if choice.pooled and units.unequal_weights.any():
         return PooledRatio(units, request)
     # With equal weights in each block, the pooled ratio is the sum of the blocks' own.
-    return WithinBlocks.unadjusted(units, request)
+    return WithinBlocks.unadjusted(units, request, choice.pooled)

@@ -65,3 +65,6 @@ class OneGroup(Groups):
 
     def means(self, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
         return centre(values, weights / weights.sum())[0][..., None]
+
+    def demean(self, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        return centre(values, weights / weights.sum())[1]

@@ -29,7 +29,7 @@ def test_many_slopes_give_way_to_common_ones(design, size, pooled):
     assert common.estimate == pytest.approx(sm.OLS(y, fixed_effects).fit().params[0])
     assert common.estimate != pytest.approx(within.estimate)
     assert (auto.guarded, auto.pooled) == ((common if pooled else within).guarded, pooled)
-    assert ("pooled, since" in str(auto), "may be biased" in str(within)) == (pooled, pooled)
+    assert ("blocks are pooled" in str(auto), "may be biased" in str(within)) == (pooled, pooled)
     assert "Common slopes" in str(common)
 
 
@@ -191,25 +191,73 @@ def test_slopes_are_checked_and_reach_a_trial():
         slate.late(data, **COLUMNS, design=slate.Blocked("site", slopes="comon"))
 
 
+def inverse_chances(survey, size=50):
+    """Twenty blocks with a half or a fifth treated, and no effect."""
+    rng, blocks = np.random.default_rng(0), np.arange(20 * size) // size
+    counts = {block: size // (5 if block % 2 else 2) for block in range(20)}
+    z = slate.assign(len(blocks), counts, design=slate.Blocked(blocks), rng=0)
+    chance, own = 0.5 - blocks % 2 * 0.3, rng.lognormal(0, survey, len(blocks))
+    y = 5 * (blocks % 2) + rng.normal(size=len(blocks))
+    return y, z, blocks, own, own / np.where(z, chance, 1 - chance)
+
+
 @pytest.mark.parametrize("survey", [0, 0.5])
 def test_inverse_chances_are_not_counted_twice(survey):
-    rng, blocks = np.random.default_rng(0), np.arange(1000) // 50
-    counts = {block: 10 if block % 2 else 25 for block in range(20)}
-    z, chance = (
-        slate.assign(1000, counts, design=slate.Blocked(blocks), rng=0),
-        0.5 - blocks % 2 * 0.3,
-    )
-    own = rng.lognormal(0, survey, 1000)
-    y, weights = 5 * (blocks % 2) + rng.normal(size=1000), own / np.where(z, chance, 1 - chance)
+    y, z, blocks, own, weights = inverse_chances(survey, size=30)
     fit = partial(slate.late, outcome=y, received=z, assigned=z)
     with warnings.catch_warnings(action="ignore", category=slate.SlateWarning):
         with pytest.raises(slate.InputError, match='twice.*slopes="within"'):
             fit(design=slate.Blocked(blocks), weights=weights)
         within = fit(design=slate.Blocked(blocks, slopes="within"), weights=weights)
-    pooled = fit(design=slate.Blocked(blocks), weights=own)
+        pooled = fit(design=slate.Blocked(blocks), weights=own)
     assert 0 in within.guarded and 0 in pooled.guarded
-    assert ("so the weights must not" in " ".join(str(pooled).split())) == bool(survey)
+    warned = [note for note in pooled.notes if "non-response" in note and "within" in note]
+    assert len(warned) == bool(survey)
     assert within.control_mean == pytest.approx(y.mean(), abs=0.15)
+
+
+@pytest.mark.parametrize(("tilt", "is_refused"), [(0.3, False), (0.42, True)])
+def test_weights_are_refused_from_a_statistic_of_three_and_a_half(tilt, is_refused):
+    y, z, blocks, own, weights = inverse_chances(0.5, size=30)
+    weights = own * (weights / own) ** tilt
+    # The statistic, against its spread over shuffles of each block's arms.
+    logs = np.log(weights) - pd.Series(np.log(weights)).groupby(blocks).transform("mean")
+    odds = np.where(blocks % 2, np.log(4), 0)
+    odds -= np.average(odds, weights=np.where(blocks % 2, 0.16, 0.25))
+    counts = pd.Series(z).groupby(blocks).sum().to_dict()
+    shuffles = slate.assign(600, counts, design=slate.Blocked(blocks), size=2000, rng=1)
+    statistic = z @ (odds * logs) / (shuffles @ (odds * logs)).std()
+    assert 1 < statistic < 5.5 and (statistic > 3.5) == is_refused
+    expected = pytest.raises(slate.InputError) if is_refused else pytest.warns(slate.SlateWarning)
+    with expected:
+        slate.late(outcome=y, assigned=z, weights=weights, design=slate.Blocked(blocks))
+
+
+@pytest.mark.parametrize("covariates", [0, 4])
+@pytest.mark.parametrize(("size", "is_pooled"), [(32, True), (40, False)])
+def test_weights_alone_pool_only_blocks_with_under_fifteen_in_an_arm(size, is_pooled, covariates):
+    # Weights 1, 1, 2, 2 make Kish's size 0.9 of an arm: 14.4 or 18.
+    n = 30 * size
+    y, _, _, x = trial(n=n, k=4)
+    z, blocks, weights = np.arange(n) % 2, np.arange(n) // size, 1.0 + np.arange(n) // 2 % 2
+    given = {
+        "outcome": y,
+        "assigned": z,
+        "weights": weights,
+        "covariates": x if covariates else None,
+    }
+    fit = slate.late(**given, design=slate.Blocked(blocks))
+    assert fit.pooled == is_pooled
+    assert slate.late(**given, design=slate.Blocked(blocks, slopes="common")).pooled
+    if not is_pooled:
+        if covariates:
+            y = (
+                y
+                - x @ sm.WLS(y, np.column_stack([x, z, dummies(blocks)]), weights).fit().params[:4]
+            )
+        table = pd.DataFrame({"total": y * weights, "weight": weights}).groupby([z, blocks]).sum()
+        means = table.total / table.weight
+        assert fit.estimate == pytest.approx((means[1] - means[0]).mean())
 
 
 def test_without_blocks_common_slopes_are_fitted_on_people_and_many_covariates_point_to_them():
