@@ -7,14 +7,21 @@ rem_inference-false-design:
         return slate.replicate(population, design=claimed, assignments=assignments).wald_covers.mean()
 rem_inference-pvalues:
   one tail: |
-    def far_pvalues(t, effects, total, explained, k, acceptance):
-        u = np.array([1, -t])
-        shares = [u @ explained @ u / (u @ total @ u), linalg.eigvalsh(explained, total)[0]]
-        limit = slate.rem_distribution(np.clip(shares, 0, 1), k, acceptance)
-        return limit.sf(abs(u @ effects) / np.sqrt(u @ total @ u))
-  the smaller of the shares of Y and W: |
-    def far_pvalues(t, effects, total, explained, k, acceptance):
-        u = np.array([1, -t])
-        shares = [u @ explained @ u / (u @ total @ u), min(np.diag(explained) / np.diag(total))]
-        limit = slate.rem_distribution(np.array(shares), k, acceptance)
-        return 2 * limit.sf(abs(u @ effects) / np.sqrt(u @ total @ u))
+    def far_pvalues(t, numbers, explained, k, acceptance):
+        total = net_variance(*numbers[2:], t)
+        both = [net_variance(*explained, t) / total, smallest_r2(numbers, explained)]
+        limit = slate.rem_distribution(np.array(both), k, acceptance)
+        return limit.sf(abs(numbers[0] - t * numbers[1]) / np.sqrt(total))
+  the smaller of the R² of Y and of W: |
+    def far_pvalues(t, numbers, explained, k, acceptance):
+        total = net_variance(*numbers[2:], t)
+        smallest = min(explained[0] / numbers[2], explained[2] / numbers[4])
+        both = [net_variance(*explained, t) / total, smallest]
+        limit = slate.rem_distribution(np.array(both), k, acceptance)
+        return 2 * limit.sf(abs(numbers[0] - t * numbers[1]) / np.sqrt(total))
+  no absolute value: |
+    def far_pvalues(t, numbers, explained, k, acceptance):
+        total = net_variance(*numbers[2:], t)
+        both = [net_variance(*explained, t) / total, smallest_r2(numbers, explained)]
+        limit = slate.rem_distribution(np.array(both), k, acceptance)
+        return 2 * limit.sf((numbers[0] - t * numbers[1]) / np.sqrt(total))

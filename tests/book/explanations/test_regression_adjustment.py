@@ -2,10 +2,10 @@ import pytest
 from rerun_checks import NOTICE, assert_explains
 
 RERUNS = {
-    "adjusting for noise": (
-        {"r2": 0, "n_covariates": 20, "acceptance": 0.2, "draws": 500},
+    "adjusting for noise, as the exercise suggests": (
+        {"r2": 0, "n_covariates": 20, "draws": 500},
         [NOTICE, "adjustment brings no clear gain"],
-        ["Adjustment pays"],
+        ["Adjustment helps"],
     ),
 }
 

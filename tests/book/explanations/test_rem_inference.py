@@ -4,8 +4,8 @@ import pytest
 from rerun_checks import NOTICE, assert_explains
 
 RERUNS = {
-    "small arms and many covariates": (
-        {"n": 60, "n_covariates": 12, "acceptance": 0.1, "draws": 500},
+    "small arms and many covariates, as the exercise suggests": (
+        {"n": 60, "n_covariates": 12, "draws": 500},
         [NOTICE, re.compile(r"these fall short:[^.]*Direct FAR")],
         ["Every set keeps its level"],
     ),
