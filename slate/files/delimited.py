@@ -61,6 +61,8 @@ def open_text(content: bytes, separator: str | None, wanted: Collection[str]) ->
     filled = np.array([row.count(_BETWEEN) + 1 if row else 0 for row in trimmed])
     _join_broken_cells(rows, widths, separator)
     _check_columns(widest := filled.max())
+
+    # The rows at the two ends show where the table lies.
     used = np.flatnonzero(filled)
     edges = {
         k + 1: [cell.decode() for cell in rows[k].split(_BETWEEN, widest + 1)[: widest + 1]]

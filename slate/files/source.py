@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -17,8 +16,7 @@ MAX_MEGABYTES = 200
 MAX_CELLS = 50_000_000
 
 
-@dataclass(frozen=True)
-class Source:
+class Source(NamedTuple):
     """A table as its file stores it. Columns are known by position, as names may repeat."""
 
     names: Sequence[Any]  # none, if the file holds no table
@@ -26,13 +24,11 @@ class Source:
     # one whose decimal mark is in `marks` may come as floats, which saves time and memory.
     read: Callable[[Sequence[int], Mapping[int, str]], Mapping[int, pd.Series]]
     origin: Origin = "typed file"
-    head: Mapping[int, Iterable[Any]] = field(
-        default_factory=dict
-    )  # the first cells of each column
+    head: Mapping[int, Iterable[Any]] = {}  # each column's first cells, which show the decimal mark
     separator: str | None = None
-    value_labels: Mapping[int, Mapping[Any, str]] = field(default_factory=dict)
-    variable_labels: Mapping[int, str] = field(default_factory=dict)
-    unusable: Mapping[int, str] = field(default_factory=dict)  # why a column cannot be used
+    value_labels: Mapping[int, Mapping[Any, str]] = {}
+    variable_labels: Mapping[int, str] = {}
+    unusable: Mapping[int, str] = {}  # why a column cannot be used
     findings: Sequence[Finding] = ()
 
     def columns(

@@ -215,7 +215,7 @@ def read_trial(
         dose=dose,
         design=design,
         coding=tuple(rows.coding),
-        reading=tuple(_describe(name, table[name], rows.readings[name].form) for name in table),
+        reading=tuple(_describe(name, table[name], rows.readings[name]) for name in table),
         labels={name: label for name, label in labels.items() if label},
         left_out=rows.left_out,
         notes=texts(findings),
@@ -227,7 +227,7 @@ def read_trial(
 def _columns(
     source: Source, names: Names, numbers: Collection[str], decimal: str | None
 ) -> dict[str, RawColumn]:
-    """The columns in use, and no others."""
+    """The columns in use, and no others. Those in `numbers` may come as floats already."""
     places = {position: name for name, position in names.positions.items()}
     if unusable := [
         source.unusable[position] for position in places if position in source.unusable
@@ -276,6 +276,7 @@ class _TrialRows:
         return next(iter(self.columns.values())).cells.index
 
     def declare_missing(self, names: Names, na: Any) -> None:
+        """Give each column the values that the user says are missing in it."""
         self._codes = names.missing_codes(na, self._holds)
         for name, raw in self.columns.items():
             codes = [code for column, code in self._codes if column in (None, name)]
@@ -300,6 +301,7 @@ class _TrialRows:
                 )
 
     def read(self, name: str, use: Use) -> Reading:
+        """Read a column, and keep its values, its warnings and the missing codes it matched."""
         raw = self.columns[name]
         reading = self.readings[name] = read_column(raw, use)
         self.findings += reading.findings
@@ -321,7 +323,7 @@ class _TrialRows:
             self.columns = {n: c._replace(cells=c.cells[~found]) for n, c in self.columns.items()}
 
     def leave_out_blank(self) -> None:
-        """Such rows hold only a remark in some other column."""
+        """Leave out rows that are empty in every column in use, as those with a remark are."""
         blank = np.ones(len(self.index), dtype=bool)
         for raw in self.columns.values():
             cells = raw.cells[blank]
@@ -406,7 +408,7 @@ def _with_text_labels(values: Any) -> Any:
     return categories(codes, (labels[code] for code in used))
 
 
-def _describe(name: str, values: pd.Series, form: str) -> str:
+def _describe(name: str, values: pd.Series, reading: Reading) -> str:
     """A line on a column: what it was read as, its range or its labels, and its gaps."""
     present = values.dropna() if values.hasnans else values
     if present.empty:
@@ -414,10 +416,10 @@ def _describe(name: str, values: pd.Series, form: str) -> str:
     elif values.dtype == "category":
         levels = present.unique().tolist()
         found = f"{counted(len(levels), 'label')} ({listing(levels, most=4)})"
-    elif form.startswith(("numbers", "percentages")):
-        found = f"{form} from {present.min():zg} to {present.max():zg}"
-    else:
+    elif reading.is_binary:
         ones = int(present.sum())
-        found = f"{form} ({counted(ones, 'one')}, {counted(len(present) - ones, 'zero')})"
+        found = f"{reading.form} ({counted(ones, 'one')}, {counted(len(present) - ones, 'zero')})"
+    else:
+        found = f"{reading.form} from {present.min():zg} to {present.max():zg}"
     gaps = len(values) - len(present)
     return f"{name!r}: {found}; {f'{gaps:,}' if gaps else 'none'} missing"

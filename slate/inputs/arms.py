@@ -45,6 +45,7 @@ class Levels:
         return list(dict.fromkeys(found))
 
     def find(self, typed: Any) -> list[Any]:
+        """The codes for what the user typed, each of which some row must have."""
         values = as_list(typed, self.names.values())
         for value in values:
             if not self.having([value]):
@@ -54,10 +55,12 @@ class Levels:
         return self.having(values)
 
     def rows(self, codes: Sequence[Any]) -> np.ndarray:
-        chosen = map(set(codes).__contains__, self.values.categories.tolist())
-        return np.array([*chosen, False])[self.values.codes]
+        """Whether each row has one of these codes."""
+        chosen = set(codes)
+        places = [k for k, code in enumerate(self.values.categories.tolist()) if code in chosen]
+        return np.isin(self.values.codes, places)
 
-    def slips(self) -> str:
+    def ask_for_corrections(self) -> str:
         """Ask for corrections, and point to a row whose value no other has, such as a total."""
         codes = self.values.codes
         lone = np.flatnonzero(np.bincount(codes[codes >= 0]) == 1)
@@ -75,9 +78,9 @@ def code_assigned(levels: Levels, treated: Any, control: Any) -> Arms:
     arms = _code(levels, ones, zeros, "treated")
     if arms.others and not (ones and zeros):
         raise InputError(
-            f"{levels.column!r} must have two values, but has {levels}. {levels.slips()}. If "
-            f"these are all arms, name those to compare with {option('treated', 'VALUE')} and "
-            f"{option('control', 'VALUE')}, as often as needed."
+            f"{levels.column!r} must have two values, but has {levels}. "
+            f"{levels.ask_for_corrections()}. If these are all arms, name those to compare with "
+            f"{option('treated', 'VALUE')} and {option('control', 'VALUE')}, as often as needed."
         )
     return arms
 
@@ -102,14 +105,18 @@ def code_received(levels: Levels, treated: Any, control: Any, assigned: Arms | N
     if arms.others:
         raise InputError(
             f"{levels.column!r} has {levels}, and each must count as treated or not. "
-            f"{levels.slips()}, or list them all with {option('received_treated', 'VALUE')} and "
-            f"{option('received_control', 'VALUE')}, as often as needed."
-            + dose_hint(list(levels.names))
+            f"{levels.ask_for_corrections()}, or list them all with "
+            f"{option('received_treated', 'VALUE')} and {option('received_control', 'VALUE')}, "
+            "as often as needed." + dose_hint(list(levels.names))
         )
     return arms
 
 
 def _code(levels: Levels, ones: list[Any], zeros: list[Any], flag: str) -> Arms:
+    """Complete the codes that the user gave for treatment (`ones`) and control (`zeros`).
+
+    `flag` is the option that names the treatment, for messages.
+    """
     names, findings = levels.names, []
     if both := [names[code] for code in ones if code in zeros]:
         raise InputError(

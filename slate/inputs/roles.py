@@ -44,6 +44,7 @@ class Names:
         self.positions: dict[str, int] = {}
 
     def add(self, typed: Any) -> tuple[str, ...]:
+        """Find the columns that the user typed, and give their names without repeats."""
         found = []
         for name in filter(str.strip, as_list(typed, self.available)):
             spelled, position = self._spelled(name)
@@ -77,9 +78,7 @@ class Names:
         else:
             is_whole = isinstance(na, str) and "," in na and is_held(na.rpartition("=")[2])
             items = as_list([na] if is_whole else na)
-            if (
-                na is not None and not items
-            ):  # an empty list declares that NA is a label, as "" does
+            if na is not None and not items:  # like "", an empty list says that NA is a label
                 items = [""]
             pairs = [self._condition(item) if "=" in item else (None, item) for item in items]
         return [(n if n is None else self._spelled(n)[0], value) for n, value in pairs]
@@ -89,6 +88,7 @@ class Names:
         return next((n for n, p in self.positions.items() if p == position), name), position
 
     def _condition(self, text: str) -> tuple[str, str]:
+        """Split NAME=VALUE."""
         splits = [(text[: at.start()], text[at.end() :]) for at in re.finditer("=", text)]
         splits = [(name, value) for name, value in splits if name.strip()]
         if not splits:
@@ -98,6 +98,8 @@ class Names:
 
 
 class Roles(NamedTuple):
+    """The names of the columns given to each argument of `read_trial`."""
+
     outcome: tuple[str, ...]
     received: tuple[str, ...]  # one or none
     assigned: tuple[str, ...]
