@@ -132,10 +132,13 @@ def labelled_code_findings(
     labels = {code: label for code, label in raw.value_labels.items() if code in used}
     non_answers = {code for code, label in labels.items() if _NO_ANSWER.search(label)}
     answers, findings = sorted(used - non_answers), []
-    if len(answers) == 2 and labels.keys() >= set(answers):
+    code_of = {name_key(label): code for code, label in labels.items()}
+    if code_of.get("yes", np.inf) < code_of.get("no", -np.inf):
+        findings.append(messages.direction_of_codes(raw, code_of["yes"], code_of["no"]))
+    elif len(answers) == 2 and labels.keys() >= set(answers):
         low_is_no, high_is_no = (_LIKE_CONTROL.search(labels[code]) for code in answers)
         if high_is_no or not (low_is_no or answers == [0, 1]):
-            findings.append(messages.two_codes(raw, *answers))
+            findings.append(messages.direction_of_codes(raw, *answers))
     if non_answers or (labels.keys() - {0} and not _is_scale(raw.value_labels, used)):
         findings.append(messages.labelled_codes(raw, labels, may_be_labels))
     return findings

@@ -1,6 +1,5 @@
 """The words for what the reading of a column finds. A `Finding` warns, and plain text refuses."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -72,10 +71,10 @@ def space_ticks(raw: RawColumn, shown: str, may_be_labels: bool) -> Finding:
     )
 
 
-def remedy_for_a_word(raw: RawColumn, cell: str) -> str:
-    """What follows "Correct that". Marking an accountant's loss or zero missing would drop it."""
-    if re.fullmatch(r"\([\d ]+%?\)", cell):
-        return ": if brackets mean a negative number, write a minus sign"
+def remedy_for_a_cell(raw: RawColumn, cell: str, is_number: bool) -> str:
+    """What follows "Correct that". Marking "(364)" or "<5" missing would drop the low values."""
+    if not is_number and any(map(str.isdigit, cell)):
+        return ": write a plain number, with any minus sign in front"
     zero = ": write 0 if it means zero, as in accounts" if cell in ("-", "–") else ""
     return f"{zero}, or give {raw.option('na', cell)} if it means missing"
 
@@ -91,12 +90,12 @@ def numbers_merged(raw: RawColumn, one: str, other: str) -> Finding:
 # Labelled codes that are read as numbers
 
 
-def two_codes(raw: RawColumn, low: Any, high: Any) -> Finding:
+def direction_of_codes(raw: RawColumn, low: Any, high: Any) -> Finding:
     labels = raw.value_labels
     return Finding(
         Kind.CODING,
-        f"{raw.subject} is read as its codes, {as_text(low)} {labels[low]!r} and {as_text(high)} "
-        f"{labels[high]!r}, so an increase means more of {labels[high]!r}.",
+        f"{raw.subject} is read as its codes, in which {labels[low]!r} is {as_text(low)} and "
+        f"{labels[high]!r} is {as_text(high)}, so an increase means more of {labels[high]!r}.",
     )
 
 

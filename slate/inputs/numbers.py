@@ -205,7 +205,7 @@ class Notation:
         """The error for cells that `read` left out, with the remedy that suits the first."""
         raw, first, other = distinct.raw, as_text(strays[0])[:40], OTHER_MARK[mark]
         if strays[0] not in self.only_under[other]:
-            remedy = messages.remedy_for_a_word(raw, first)
+            remedy = messages.remedy_for_a_cell(raw, first, strays[0] in self.parsed)
         elif self.only_under[mark]:
             remedy = ""  # other cells rule the other mark out
         else:

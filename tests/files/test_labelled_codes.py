@@ -43,8 +43,11 @@ def test_yes_and_no_beside_a_non_answer(labelled, na):
         np.testing.assert_array_equal(read(path, na=na).data.y, [1, 0, np.nan] * 40)
 
 
-@pytest.mark.parametrize("labels", [{1: "Ja", 2: "Nein"}, {0: "Employed", 1: "Not employed"}])
-def test_two_other_answers_say_which_way_they_run(labelled, labels):
+@pytest.mark.parametrize(
+    "labels",
+    [{1: "Ja", 2: "Nein"}, {0: "Employed", 1: "Not employed"}, {1: "Yes", 2: "Partly", 3: "No"}],
+)
+def test_other_answers_say_which_way_they_run(labelled, labels):
     with pytest.warns(SlateWarning, match=f"an increase means more of '{labels[max(labels)]}'"):
         read(labelled(labels, labels))
 

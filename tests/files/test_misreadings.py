@@ -438,8 +438,9 @@ def test_the_accounting_format(tmp_path, cells):
 def test_the_accounting_format_without_a_currency():
     with pytest.warns(SlateWarning, match=r"'\(364.00\)' in row 3 was read as negative"):
         assert read(retyped(D, "y", 3, "(364.00)")).data.y[3] == -364
-    with pytest.raises(InputError, match="write a minus sign.$"):
-        read(retyped(D, "y", 3, "(364)"))
+    for cell in ("(364)", "364-", "<5"):  # marking these missing would drop the lowest values
+        with pytest.raises(InputError, match="minus sign in front.$"):
+            read(retyped(D, "y", 3, cell))
     with pytest.raises(InputError, match="write 0 if it means zero"):
         read(retyped(D, "y", 3, "-"))
 

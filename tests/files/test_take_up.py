@@ -36,6 +36,15 @@ def test_ticks_and_blanks_name_the_option():
         read(D.assign(w=D.w.map({1: "x"})))
 
 
+@pytest.mark.parametrize("options", [{}, {"untreated_controls": True}, {"dose": True}])
+def test_no_advice_leads_to_dropping_the_untreated(options):
+    table = D.assign(w=D.w.where(D.w == 1))
+    for missing in ("raise", "drop"):
+        with pytest.raises(InputError, match='received_control=""') as caught:
+            read(table, missing=missing, **options).fit()
+        assert "untreated_controls" not in str(caught.value)
+
+
 def test_a_list_of_absences_is_not_one_of_attendance():
     assert not read(D.assign(w=D.w.map({0: "no"})), received_control="").data.w.any()
 
