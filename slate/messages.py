@@ -27,9 +27,7 @@ WHOLE_WEIGHTS = Finding(
 
 OUTSIDE_SELECTION = Finding(Kind.LEFT_OUT, "Left out {rows} where {why}.", severity=_DETAIL)
 ZERO_WEIGHT = Finding(Kind.LEFT_OUT, "Left out {rows} with weight 0.")
-DROPPED = Finding(
-    Kind.LEFT_OUT, "Dropped {rows} for missing values.", "Values are missing in {columns}."
-)
+DROPPED = Finding(Kind.LEFT_OUT, "Dropped {rows} for missing values.", "{where}")
 NO_TAKE_UP = Finding(
     Kind.LEFT_OUT,
     "Dropped {rows} with an outcome but no take-up, so the effect of assignment is not "
@@ -41,8 +39,9 @@ BLANK_IS_UNTREATED = (
 )
 DROPPED_WITH_BLOCKS = Finding(
     Kind.LEFT_OUT,
-    "Dropped {rows} by taking out whole pairs or blocks that have an empty arm.",
-    "{blocks}",
+    "Dropped {rows}: {lacking:,} for missing values, and {others:,} by taking out whole pairs or "
+    "blocks that have an empty arm.",
+    "{where}",
 )
 EMPTIED_ARM = "Missing values empty an arm in {blocks}."
 EMPTY_ARM = "An arm is empty in {blocks}{why}."

@@ -56,7 +56,8 @@ def blank_take_up(
     untreated[complete] = as_numbers(recorded) == 0 if dose else ~as_binary(recorded)
     controls, treated = arms == 0, arms == 1
     has_both = any(blank[arm].any() and untreated[arm].any() for arm in (controls, treated))
-    if has_both and blank[controls].any() and not complete[controls].any():
+    no_control_has_it = blank[controls].any() and not complete[controls].any()
+    if no_control_has_it and (has_both or not blank[treated].any()):
         raise InputError(
             f"{received.label} is blank for the whole control arm. If none of them could get the "
             f"treatment, fill in 0, or give {option('untreated_controls', True)} when reading "
@@ -65,13 +66,10 @@ def blank_take_up(
     # Nobody need be untreated if the dose is, say, years of schooling.
     has_untreated = not dose or untreated.any() or blank[controls].sum() > complete[controls].sum()
     if has_untreated and not has_both:
-        who = counted(blank.sum(), "row")
-        if blank[controls].any() and not (complete[controls].any() or blank[treated].any()):
-            who = "the whole control arm"
         raise InputError(
-            f"{received.label} is blank for {who}, and no arm with blanks has anyone recorded as "
-            f"untreated. Dropping the blanks would undo the randomization. {remedy} If it means "
-            "not known, remove those rows first."
+            f"{received.label} is blank in {counted(blank.sum(), 'row')}, and no arm with blanks "
+            "has anyone recorded as untreated. Dropping the blanks would undo the randomization. "
+            f"{remedy} If it means not known, remove those rows first."
         )
     yield messages.NO_TAKE_UP.format(rows=counted(blank.sum(), "row"), remedy=remedy)
 

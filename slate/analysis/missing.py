@@ -58,12 +58,18 @@ def leave_out(
         remedy = f"Fill them in, or leave those rows out with {option('missing', 'drop')}."
         parts = [f"Values are missing in {gaps}.", advice, remedy, empty_blocks]
         raise InputError(" ".join(filter(None, parts)))
-    if (dropped := lacking & ~blank).any():
+    dropped, others = lacking & ~blank, np.count_nonzero(complete & ~kept)
+    if dropped.any() or others:
         gaps = gap_counts([keep_rows(column, dropped) for column in columns])
-        findings.append(messages.DROPPED.format(rows=counted(dropped.sum(), "row"), columns=gaps))
-    if others := np.count_nonzero(complete & ~kept):
-        rows = counted(others, "row")
-        findings.append(messages.DROPPED_WITH_BLOCKS.format(rows=rows, blocks=empty_blocks))
+        message = messages.DROPPED_WITH_BLOCKS if others else messages.DROPPED
+        findings.append(
+            message.format(
+                rows=counted(dropped.sum() + others, "row"),
+                lacking=dropped.sum(),
+                others=others,
+                where=f"{f'Values are missing in {gaps}.' if gaps else ''} {empty_blocks}".strip(),
+            )
+        )
     if kept.all():
         return Losses()
 

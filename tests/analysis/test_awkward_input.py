@@ -1,5 +1,6 @@
 """Input that is untidy, degenerate or wrong gets the right answer or a clear message."""
 
+import re
 import tracemalloc
 import warnings
 
@@ -212,7 +213,7 @@ def test_losses_that_differ_between_the_arms_are_judged_by_the_design(lost, clus
     design = slate.Clustered(np.arange(80) // 10) if clustered else None
     with pytest.warns(slate.SlateWarning):
         found = slate.late(outcome=y, received=z, assigned=z, design=design, missing="drop")
-    assert f"{lost / 40:.1%} of the treatment arm, 2.5% of control" in str(found)
+    assert re.search(rf"Treatment .* {lost / 40:.1%}\nControl .* 2.5%\n", str(found))
     assert ("beyond chance" in " ".join(found.notes)) == noted
 
 

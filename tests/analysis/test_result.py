@@ -12,7 +12,7 @@ from oracles import COLUMNS, finite_ends, trial
 from scipy import stats
 
 import slate
-from slate.analysis.inference import why_no_vtf
+from slate.analysis.inference import details, why_no_vtf
 
 matplotlib.use("agg")
 COVARIANCE = [[0.01, 0.002], [0.002, 0.01]]
@@ -85,20 +85,29 @@ def words(fit):
 def test_a_summary_of_effects_leads_with_the_papers_set_and_has_no_guarded_one(compliance, chosen):
     fit = summary(compliance)
     for text in (words(fit), fit._repr_html_()):
-        assert str(fit.wald) in text and str(fit.far) in text
-        assert f"chooses {chosen}" in text and "guarded" not in text
-    assert f"two-stage set {fit.confidence_set}" in words(fit)
+        assert (str(fit.wald) in text, str(fit.far) in text) == (chosen == "Wald", chosen == "FAR")
+        assert f"two-stage set ({chosen}" in text
+    assert f"confidence set {fit.confidence_set}" in words(fit)
     assert fit.guarded is fit.fisher_covariance is fit.to_dict()["guarded"] is None
     for ask in (lambda: fit.to_frame(guarded=True), lambda: slate.compare({1: fit}, guarded=True)):
         with pytest.raises(slate.InputError, match="needs the data"):
             ask()
 
 
+def test_a_small_trial_shows_the_guarded_set_first_and_the_papers_after_it():
+    fit = slate.late(slate.datasets.improve()[::6], **COLUMNS)
+    for text in (words(fit), fit._repr_html_()):
+        parts = (str(fit.guarded), "is the guarded set", str(fit.confidence_set))
+        places = [text.index(part) for part in parts]
+        assert places == sorted(places) and "strong" not in text
+
+
 def test_an_ordinary_trial_gets_one_answer_and_no_remark():
     fit = slate.late(slate.datasets.improve(), **COLUMNS)
     for text in (words(fit), fit._repr_html_()):
-        places = [text.index(str(found)) for found in (fit.guarded, fit.wald, fit.far)]
-        assert places == sorted(places) and "Caution" not in text and "VtF" not in text
+        in_order = ("259", f"{175 / 259:.4f}", "57.5%", "242", "13.2%", "0.0794", str(fit.wald))
+        places = [text.index(part) for part in (*in_order, "0.406", "137.9", "165.0", "0.4431")]
+        assert places == sorted(places) and text.count("[") == 1 and "Caution" not in text
     assert fit.first_stage.robust_f == pytest.approx(
         (fit.compliance / fit.compliance_std_error) ** 2
     )
@@ -114,8 +123,8 @@ def test_an_ordinary_trial_gets_one_answer_and_no_remark():
     assert found["take_up"] == pytest.approx({"control": 32 / 242, "treatment": 149 / 259})
     assert found["control_mean"] == pytest.approx(155 / 242)
     ax = fit.plot()
-    assert ax.get_yticklabels()[0].get_text() == "Guarded"
-    assert list(ax.lines[0].get_xdata()) == ends
+    assert ax.get_yticklabels()[0].get_text() == "Two-stage (report)"
+    assert tuple(ax.lines[0].get_xdata()) == fit.wald.intervals[0]
     matplotlib.pyplot.close(ax.figure)
 
 
@@ -144,7 +153,7 @@ def test_few_clusters_or_a_dominant_one_draw_a_caution(sizes, said):
 
 def test_no_event_at_all_draws_the_caution_too():
     fit = slate.late(outcome=[0] * 40, received=[0, 1] * 20, assigned=[0, 1] * 20)
-    assert fit.cautions[0].startswith("The outcome has the same value for all units")
+    assert "The outcome has the same value for all units." in " ".join(fit.cautions)
 
 
 @pytest.mark.parametrize(
@@ -161,7 +170,7 @@ def test_no_event_at_all_draws_the_caution_too():
 def test_there_is_a_reason_wherever_there_is_no_vtf_set(options, reason):
     fit = summary(0.5, **options)
     assert fit.vtf is fit.to_dict()["vtf"] is None
-    assert reason in why_no_vtf(fit._effects, fit._rule.alpha)
+    assert reason in why_no_vtf(details(fit).effects, details(fit).rule.alpha).text
 
 
 def test_vtf_is_computed_only_on_request():
@@ -184,7 +193,7 @@ def test_a_result_prints_where_the_output_is_not_unicode():
     program = f"import slate; f = slate.late_from_summary(0.3, 0.1, {COVARIANCE}); print(f, f.far)"
     environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
     printed = subprocess.check_output([sys.executable, "-c", program], env=environment)
-    assert printed.count(b"inf)") == 3 and b"] U [" in printed
+    assert printed.count(b"inf)") == 2 and b"] U [" in printed
 
 
 def test_names_stay_text_in_html():

@@ -57,6 +57,7 @@ def reference_trial(name):
         ("gaps", (-2.630125, 1.799582, 2.133961), 353.4, (-6.16547, 0.920272)),
     ],
 )
+@pytest.mark.filterwarnings("ignore:Pooling the blocks")
 def test_every_digit_of_an_independent_implementation(name, numbers, df, ends):
     def digits(count, *values):
         return tuple(float(f"{value:.{count}g}") for value in values)

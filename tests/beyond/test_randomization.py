@@ -131,7 +131,7 @@ def test_too_few_assignments_give_the_whole_line_and_say_so():
 
 
 def test_a_yes_or_no_outcome_draws_a_warning():
-    with pytest.warns(slate.SlateWarning, match="two values.*guarded set"):
+    with pytest.warns(slate.SlateWarning, match="two values.*recommended set"):
         slate.randomization_set(slate.datasets.improve(), **COLUMNS, draws=99, rng=0)
 
 

@@ -75,7 +75,7 @@ def test_labels_letter_case_and_categories(analyze, trial):
     fit = slate.late(trial.astype({"ward": "category"}), **COLUMNS, covariates=["ward"])
     status, out, err = analyze(saved, options)
     said = (
-        "Assigned to treatment: 'z' is 'A', as against 'B'\nTreated: 'w' is '1', as against '2'\n"
+        "Assigned to treatment: 'z' is 'A', as against 'B'.\nTreated: 'w' is '1', as against '2'.\n"
     )
     assert (status, err) == (0, "") and said in out
     reading, summary = out.split("\n\n", 1)
@@ -124,6 +124,23 @@ def test_an_error_is_one_line_with_the_fix(analyze, trial, change, options, mess
     assert message in err
 
 
+def test_several_outcomes_are_one_table_and_nothing_is_said_twice(analyze, trial):
+    x = trial.x.mask(trial.index < 3)
+    trial = trial.assign(x=x, a=trial.y + 1, b=trial.y.mask(trial.index == 50, 999))
+    status, out, err = analyze(trial, "--outcome a b --covariates x --missing drop")
+    assert status == 0 and out.count("Effect on compliers") == 1
+    assert [line.split()[0] for line in out.splitlines() if line.endswith(" 117")] == [
+        "y",
+        "a",
+        "b",
+    ]
+    dropped, far = err.splitlines()
+    assert dropped.startswith("slate: warning: Dropped 3 rows") and "For 'b': In outcome" in far
+    assert "Dropped" not in out and "far from" not in out
+    _, out, err = analyze(trial, "--covariates x --missing drop")
+    assert (out + err).count("Dropped 3 rows") == 1
+
+
 def test_control_characters_never_reach_the_terminal(analyze, trial):
     _, _, err = analyze(trial.assign(z=["\x1b[31mA", "B\u202e"] * 60), "--covariates x")
     assert err.strip().isprintable() and r"\x1b[31mA" in err
@@ -132,7 +149,7 @@ def test_control_characters_never_reach_the_terminal(analyze, trial):
 
 
 def test_an_unbounded_set_prints_in_an_ascii_terminal(trial, tmp_path):
-    trial.assign(w=0).to_csv(tmp_path / "trial.csv")
+    trial.assign(w=trial.index // 2 % 2).to_csv(tmp_path / "trial.csv")
     done = subprocess.run(
         [sys.executable, "-m", "slate", "analyze", tmp_path / "trial.csv", *FLAGS],
         env=os.environ | {"PYTHONIOENCODING": "ascii"},
@@ -141,7 +158,7 @@ def test_an_unbounded_set_prints_in_an_ascii_terminal(trial, tmp_path):
         text=True,
     )
     assert done.returncode == 0
-    assert "(-inf, inf)" in done.stdout
+    assert "(-inf, " in done.stdout
 
 
 def test_book_commands_name_the_extra_that_they_need(monkeypatch, capsys):

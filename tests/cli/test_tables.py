@@ -54,8 +54,8 @@ def test_star_from_its_file(analyze, folder):
     reading = found["read1"]
     assert (list(found), reading["n"]) == (["read1", "math1"], 4307)
     assert (reading["estimate"], reading["std_error"]) == pytest.approx((12.69535, 1.952704))
-    low, high = reading["guarded"][0]
-    assert rf"$12.70$\\$[{low:.2f}, {high:.2f}]$" in (folder / "star.tex").read_text()
+    low, high = reading["recommended"][0]
+    assert rf"$12.70~(1.95)$\\$[{low:.2f}, {high:.2f}]$" in (folder / "star.tex").read_text()
 
     chosen = analyze(*command.split(), "--received-control", "regular", "regular+aide")["read1"]
     rows = star[star.stark.isin(["small", "regular"])].dropna(subset=["star1", "read1"])

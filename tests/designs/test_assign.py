@@ -27,6 +27,7 @@ def test_every_unit_has_the_same_chance_across_word_boundaries(n):
 
 
 @pytest.mark.parametrize("n_treated", [3, 6])
+@pytest.mark.filterwarnings("ignore:The balance rule passes")
 def test_rerandomization_is_uniform_over_the_balanced_assignments(n_treated):
     x = np.random.default_rng(0).normal(size=(12, 2)) @ [[1, 5], [0, 2]] + 7
     limit = stats.chi2.ppf(0.2, 2)

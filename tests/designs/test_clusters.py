@@ -46,7 +46,8 @@ def test_the_village_schools_agree_with_estimatr():
         [1.24446, 0.2218943, 0.7269316, 1.761988, 0.7064958, 1.851658], abs=5e-7
     )
     assert round(fit.df, 3) == 7.512
-    assert "Whole clusters were assigned, 5 of 11" in str(fit) and "CR2" in str(fit)
+    assert [arm["n_clusters"] for arm in fit.to_dict()["arms"].values()] == [6, 5]
+    assert "Whole clusters were assigned" in str(fit) and "CR2" in str(fit)
 
 
 def test_cr0_agrees_with_statsmodels():

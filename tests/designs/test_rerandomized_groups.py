@@ -40,6 +40,7 @@ def layout(name, acceptance=0.4):
 
 
 @pytest.mark.parametrize("name", LAYOUTS)
+@pytest.mark.filterwarnings("ignore:The balance rule passes")
 def test_assignments_are_uniform_over_those_that_pass(name):
     design, x, failing, passing = layout(name)
     assert len(failing) and len(passing) > 5

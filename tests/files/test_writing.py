@@ -1,6 +1,7 @@
 """The table for a paper says what is true of each outcome, and fits the page."""
 
 import csv
+import re
 import subprocess
 import sys
 import warnings
@@ -63,19 +64,19 @@ def test_a_row_has_the_files_label_and_the_numbers_of_a_regression(data, tmp_pat
     (row,), (note,) = markdown(tmp_path / "t.md")
 
     on_y, on_w = (smf.ols(f"{name} ~ z", data).fit(cov_type="HC2") for name in "yw")
-    (low, high), take_up = fit.guarded.intervals[0], data.groupby("z").w.mean()
+    (low, high), take_up = fit.wald.intervals[0], data.groupby("z").w.mean()
     assert row == [
         "Reading score",
         f"{on_y.params.Intercept:.3f}",
         f"{on_y.params.z:.3f} ({on_y.bse.z:.3f})",
-        f"{on_y.params.z / on_w.params.z:.2f}",
+        f"{on_y.params.z / on_w.params.z:.2f} ({fit.std_error:.2f})",
         f"[{low:.2f}, {high:.2f}]",
         "< 0.001",
         "400",
     ]
     assert f"(Attended) was {take_up[1]:.1%} in the treatment arm and {take_up[0]:.1%} in" in note
-    assert f"F is {on_w.tvalues.z**2:.1f}." in note
-    assert "range" not in note and "Missing" not in note
+    assert f"F over 104.7 (here {on_w.tvalues.z**2:.1f})" in note
+    assert "range" not in note and "missing" not in note
 
 
 def test_notes_are_given_once_with_ranges_and_marks_where_outcomes_differ(data, tmp_path):
@@ -84,12 +85,60 @@ def test_notes_are_given_once_with_ranges_and_marks_where_outcomes_differ(data, 
     rows, (common, attrition) = markdown(tmp_path / "t.md")
 
     assert [(row[0], row[-1]) for row in rows] == [("Score (y)", "400"), ("Score (lost) †", "340")]
-    assert attrition.startswith("† The arms lost different shares to missing values")
+    assert attrition.startswith("† Dropped 60 rows for missing values. The treatment arm lost 30")
     low, high = sorted(part.query("z == 1").w.mean() for part in (data, data.dropna()))
     assert f"was {low:.1%} to {high:.1%} in the treatment arm" in common
-    assert "cost 0.0% to 30.0% of the treatment arm and 0.0% of control" in common
+    assert "missing for 0.0% to 30.0% of the treatment arm and 0.0% of control" in common
     assert "A range in these notes is over the outcomes" in common
-    assert [common.count(words) for words in ("Take-up", "F is", "adjusted for Age")] == [1, 1, 1]
+    assert [common.count(words) for words in ("Take-up", "robust F", "adjusted for Age")] == [
+        1,
+        1,
+        1,
+    ]
+
+
+def test_a_table_that_mixes_the_two_sets_marks_the_guarded_rows(data, tmp_path):
+    data = data.assign(rare=1.0 * (data.x > 1.7), y2=data.y**2)
+    fits = write(tmp_path / "t.md", data, ["y", "rare", "y2"])
+    rows, (common, marked) = markdown(tmp_path / "t.md")
+    assert [row[0] for row in rows] == ["y", "rare †", "y2"]
+    assert rows[1][4] == digits.whole_set(fits["rare"].guarded, digits.effect_scale(fits["rare"]))
+    assert "otherwise, the set is the paper's two-stage set" in common
+    assert marked.startswith("† The set is the guarded set") and "guarded" not in common
+
+
+@pytest.mark.parametrize("ending", ["md", "tex"])
+def test_the_notes_account_for_every_row_and_give_no_advice(data, tmp_path, ending):
+    rows = data.index
+    data = data.assign(
+        arm=data.z.mask(rows >= 380, 2),
+        b=rows // 20,
+        m=data.m.mask((rows >= 40) & (rows < 47), 0),
+        y=data.y.mask((rows < 20) & (data.z == 1)),
+        w=data.w.mask(rows.isin([100, 101, 103])),
+        g=np.where(rows == 200, "rare", "usual"),
+    )
+    reading = {"assigned": "arm", "treated": 1, "control": 0, "weights": "m", "na": "-99"}
+    write(tmp_path / f"t.{ending}", data, "y", blocks="b", **reading)
+    text = (tmp_path / f"t.{ending}").read_text(encoding="utf-8")
+    counts = [int(n) for n in re.findall(r"(?:Left out|Dropped) (\d+) rows", text)]
+    assert counts == [20, 7, 3, 20] and "have 400 rows" in text and str(400 - sum(counts)) in text
+    assert "10 by taking out" in text and not re.search(r"\b(give|Give|na|slopes)\b", text)
+
+    write(tmp_path / f"t.{ending}", data, "y", covariates="g", **reading)
+    text = (tmp_path / f"t.{ending}").read_text(encoding="utf-8")
+    assert "may be too small" in text and "Merge" not in text
+
+
+def test_without_received_no_format_speaks_of_compliers(data, tmp_path):
+    for name in ("t.md", "t.tex", "t.xlsx"):
+        write(tmp_path / name, data.assign(y=1e4 * data.y), ["x", "y"], received=None)
+    sheet = CalamineWorkbook.from_path(str(tmp_path / "t.xlsx")).get_sheet_by_name("Table")
+    texts = [(tmp_path / name).read_text(encoding="utf-8") for name in ("t.md", "t.tex")]
+    for text in (*texts, str(sheet.to_python())):
+        assert "Effects of assignment" in text and not re.search("(?i)compli|take-up", text)
+    low, high = smf.ols("I(1e4 * y) ~ z", data).fit(cov_type="HC2").conf_int().loc["z"]
+    assert f"[{low:.0f}, {high:.0f}]" in texts[0]
 
 
 def test_a_weighted_dose_is_not_called_take_up(data, tmp_path):
@@ -100,8 +149,8 @@ def test_a_weighted_dose_is_not_called_take_up(data, tmp_path):
     (row,), (note,) = markdown(tmp_path / "t.md")
 
     on_y, on_w = (smf.wls(f"{name} ~ z", data, weights=data.m).fit().params for name in "yw")
-    assert row[1] == f"{on_y.Intercept:.3f}" and row[3] == f"{on_y.z / on_w.z / 5000:.6f}"
-    assert f"The mean dose (w) was {5000 * on_w.sum():,.0f} in the treatment arm" in note
+    assert row[1] == f"{on_y.Intercept:.3f}" and row[3].startswith(f"{on_y.z / on_w.z / 5000:.6f}")
+    assert f"The mean dose (w) was {5000 * on_w.sum():.0f} in the treatment arm" in note
     assert "Weighted" in note and "one unit of it" in note and "Take-up" not in note
 
 
@@ -129,7 +178,7 @@ def test_spreadsheets_keep_their_columns_and_labels_stay_text(data, tmp_path):
     assert results[0] == header and [row[0] for row in results[1:]] == names
     assert [row[0] for row in table[2:4]] == [names[0], "=1+1 †"]
     assert table[2][4] == pytest.approx(fits[names[0]].estimate)
-    assert table[-1][0].startswith("† The arms lost")
+    assert table[-1][0].startswith("† Dropped 60 rows")
     book = openpyxl.load_workbook(tmp_path / "t.xlsx")
     assert book.active.title == "Results" and book["Table"]["E3"].number_format == "#,##0.000"
     assert not [c for sheet in book for row in sheet for c in row if c.data_type == "f"]
@@ -188,3 +237,10 @@ def test_any_number_of_outcomes_fits_the_page_with_only_booktabs(data, tmp_path,
         assert [words for words in expected if text.count(words) != 1] == []
         assert "SeeTable1." in text and "Table2" not in text
         assert text.count("Themeandose") == text.count("Weightedby") == 1
+
+
+def test_ten_outcomes_are_one_float(data, tmp_path):
+    columns = {f"y{k}": (data.lost if k % 2 else data.y) ** (k % 5 + 1) for k in range(10)}
+    table = data.assign(**columns, b=data.index // 40)
+    write(tmp_path / "t.tex", table, list(columns), covariates="x", blocks="b", weights="m")
+    assert (tmp_path / "t.tex").read_text().count(r"\begin{table*}") == 1

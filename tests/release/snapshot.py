@@ -205,7 +205,9 @@ def guarded_results(**slopes):
     population = slate.paper_population(600, 0.4, n_covariates=2, rng=3)
     extra = np.random.default_rng(8).lognormal(0, 0.5, (2, 600))
     found = {}
-    for name, design in (_designs(600, **slopes) | _grouped_designs(**slopes)).items():
+    designs = _designs(600, **slopes) | _grouped_designs(**slopes)
+    designs["ten blocks"] = slate.Blocked(np.arange(600) // 60, **slopes)
+    for name, design in designs.items():
         if "dominant" in name:
             continue
         data = population.observe(slate.assign(600, design=design, rng=5)).assign(k=extra[0])

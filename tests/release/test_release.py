@@ -1,6 +1,7 @@
 """What worked with a release keeps working. Never re-record a version's file."""
 
 import json
+import tomllib
 from functools import cache
 from pathlib import Path
 
@@ -32,6 +33,11 @@ def test_every_released_call_is_still_valid(release):
             assert default in ("required", now[parameter][1]), name
         required = {parameter for parameter in now if now[parameter][1] == "required"}
         assert required <= {p for p, _, default in released if default == "required"}, name
+
+
+def test_the_version_has_risen_since_the_last_release():
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+    assert project["version"] == f"0.{len(VERSIONS) + 1}.0"
 
 
 def test_every_released_flag_is_still_there(release):
@@ -84,7 +90,23 @@ CORRECTED_BY_DC52291 = {
     "a dominant small block": DOMINANT,
     "a dominant small block, adjusted": DOMINANT,
 }
-CORRECTED = {"d57013c": CORRECTED_BY_DC52291, "617bed2": CORRECTED_BY_DC52291, "dc52291": {}}
+V0_WITHIN = (
+    "Where blocks of unequal weights were analysed alone, V⁰ measured each unit from the overall "
+    "mean, so a gap between the blocks' levels lengthened the guarded set. Only that set moves."
+)
+WEIGHTS = (
+    "The pooled ratio counts weights for non-response twice, so people's weights no longer pool "
+    'large blocks. slopes="common" gives the released numbers.'
+)
+CORRECTED = {
+    "d57013c": CORRECTED_BY_DC52291,
+    "617bed2": CORRECTED_BY_DC52291,
+    "dc52291": {
+        "blocked, weighted": V0_WITHIN,
+        "two blocks, weighted": V0_WITHIN,
+        "ten blocks, weighted": WEIGHTS,
+    },
+}
 
 # These corrections are not among the recorded results. Each has tests where it is made.
 # - Text in a table given to `late` is read as in a file: labels that differ only in form merge,
@@ -100,6 +122,12 @@ CORRECTED = {"d57013c": CORRECTED_BY_DC52291, "617bed2": CORRECTED_BY_DC52291, "
 # - `Clustered(slopes="common")` without blocks fits slopes on people. The option was ignored.
 # - `your_experiment` without `planned_set` leads with the guarded set. The sets that it chose
 #   undercovered in ordinary trials.
+# Since dc52291:
+# - Columns of delimited text that were parsed twice could trade places.
+# - Take-up that is blank for the untreated is refused. Dropping it gave the per-protocol estimate.
+# - People of weight 0 without an outcome count in `share_lost`, which was 0.
+# - `your_experiment`, the summary and the tables lead with the recommended set. The guarded set
+#   could be twice as long as a large trial needs.
 
 
 @cache
@@ -121,4 +149,9 @@ def test_seeded_results_and_the_shapes_of_tables_are_as_released(commit, part):
             assert_holds(result, computed(part)[name], name)
         if reason is DOMINANT:
             result = {key: result[key] for key in ("estimate", "compliance", "n")}
-        assert_holds(result, computed(part, slopes="within")[name], name)
+        if reason is V0_WITHIN:
+            result = {
+                k: v for k, v in result.items() if k not in ("V0", "guarded", "guarded_pvalue")
+            }
+        slopes = "common" if reason is WEIGHTS else "within"
+        assert_holds(result, computed(part, slopes=slopes)[name], name)

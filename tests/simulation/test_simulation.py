@@ -116,7 +116,7 @@ def test_an_outlier_outside_the_arm_costs_no_precision():
 def test_doubtful_assignments_are_counted_in_a_warning():
     population, drawn = awkward_population(), slate.assign(N, size=50, rng=0)
     rejected = sum(distance(z, population.covariates) > 1 for z in drawn)
-    with pytest.warns(slate.SlateWarning, match=f"In {rejected} assignments, the distance"):
+    with pytest.warns(slate.SlateWarning, match=f"In {rejected} of the assignments, the dist"):
         slate.simulate(
             population, design=slate.Rerandomized(["x1", "x2"], threshold=1), assignments=drawn
         )
