@@ -78,10 +78,6 @@ class Numbering:
                     place = f"{number}.{counts[series]}" if kind and number else ""
                     self.targets[label] = Target(path.name, kind, place)
 
-    @property
-    def works(self) -> dict[str, Work]:
-        return works(self.root)
-
     def fill(self, text: str, file: str = "") -> str:
         """Markdown with its labels numbered and its links filled in, as a part of `file`."""
 
@@ -129,13 +125,13 @@ class Numbering:
         if target := self.targets.get(label or link["file"]):
             if target.number and re.fullmatch(_FILLED_IN, text):
                 text = target.name
-        elif label and label in self.works:
+        elif label and label in works(self.root):
             target = Target(REFERENCES)
             # Within brackets, as in "(Lin, 2013; Ding, 2023)", the year has none of its own.
             before = link.string[: link.start()]
             bracketed = re.search(r"\((?:\[[^\]]*\]\([^)]*\);\s+)*$", before)
             if text in ("", _GONE):
-                text = self.works[label].citation(bracketed=bool(bracketed))
+                text = works(self.root)[label].citation(bracketed=bool(bracketed))
         else:
             return link[0] if text else f"[{_GONE}]{link[0][2:]}"
         address = "" if label and target.file == file else target.file

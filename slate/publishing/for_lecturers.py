@@ -5,21 +5,19 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from slate.book.figures import VECTOR_FOLDER
-from slate.book.numbering import Numbering
+from slate.book.numbering import Numbering, markdown_cell
 from slate.errors import InputError
 from slate.publishing.catalog import chapters
-from slate.publishing.cell_tags import EXERCISE, markdown_cell, tags
+from slate.publishing.cell_tags import EXERCISE, tags
 from slate.publishing.parameters import ChapterValues
 from slate.publishing.rerun import prepare
-from slate.publishing.saving import check_destination, write_text
+from slate.publishing.saving import check_destination, check_output, write_text
 from slate.publishing.single_page import single_page
 
 
 def write_answer_key(output: Path, chosen: ChapterValues, root: Path) -> None:
     """Write one web page of the exercises and solutions of the chapters in `chosen`."""
-    if output.suffix.lower() != ".html" or output.is_dir():
-        raise InputError(f"The output {str(output)!r} must be a file ending in .html.")
-    check_destination(output.parent, root)
+    check_output(output, (".html",), root)
     book, numbering = chapters(root), Numbering(root)
     cells = [markdown_cell("# Answer key")]
     for name, parameters in chosen.items():
@@ -46,14 +44,13 @@ def write_figures(destination: Path, chosen: ChapterValues, root: Path) -> int:
     book, numbering = chapters(root), Numbering(root)
     with TemporaryDirectory(prefix="slate-") as scratch:
         for name, parameters in chosen.items():
-            environment = {VECTOR_FOLDER: scratch}
             prepare(
                 book[name],
                 parameters,
                 numbering,
                 solutions=False,
                 run=True,
-                environment=environment,
+                environment={VECTOR_FOLDER: scratch},
             )
         destination.mkdir(parents=True, exist_ok=True)
         for file in Path(scratch).iterdir():

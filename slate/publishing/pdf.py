@@ -23,7 +23,7 @@ from slate.book.numbering import HEADING_NUMBER, Numbering
 from slate.errors import InputError, SlateWarning, listing
 from slate.publishing.edition import MANUAL, build_site, edition_sources, find_pages
 from slate.publishing.rerun import ChapterError
-from slate.publishing.saving import check_destination, write_bytes
+from slate.publishing.saving import check_output, write_bytes
 from slate.sources import ROOT, pages
 
 _INSTALL = (
@@ -65,9 +65,7 @@ def build_pdf(
 
     `only` names the pages. The default is all, but for the manual if there are no `solutions`.
     """
-    if output.suffix.lower() != ".pdf" or output.is_dir():
-        raise InputError(f"The output {str(output)!r} must be a file ending in .pdf.")
-    check_destination(output.parent, root)
+    check_output(output, (".pdf",), root)
     names = [name for name in find_pages(only, root) if only or solutions or name not in MANUAL]
     _check_tex()
     with edition_sources(parameters, names, root, solutions=solutions) as copy:

@@ -5,12 +5,11 @@
 A chapter is a name or the path of a notebook; the default is every page in `_toc.yml`.
 With --numbers nothing is run, and only the numbers and links are brought up to date.
 Recording also adds the cells that a reader needs in Jupyter: see `for_jupyter`.
-Recording an unchanged chapter changes no byte.
+Recording an unchanged chapter changes no byte, unless it prints an address or a time.
 """
 
 import argparse
 import hashlib
-import re
 import sys
 from collections import Counter
 from collections.abc import Sequence
@@ -28,8 +27,6 @@ from slate.sources import ROOT, pages
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 _LANGUAGE = {"file_extension": ".py", "name": "python", "pygments_lexer": "ipython3"}
 _VOLATILE = ("collapsed", "execution", "papermill", "scrolled", "trusted", "widgets")
-_STYLER_ID = re.compile(r"(?<=[\"#]T_)[0-9a-f]{5}(?![0-9a-z])")
-_ADDRESS = re.compile(r"(?<= at 0x)[0-9a-fA-F]+")
 
 
 def record(path: Path) -> None:
@@ -63,23 +60,12 @@ def stabilize(notebook: NotebookNode) -> None:
             part.metadata.pop(key, None)
 
     seen: Counter[str] = Counter()
-    tables: dict[str, str] = {}
-
-    def in_order(match: re.Match[str]) -> str:
-        return tables.setdefault(match[0], f"{len(tables):05x}")
-
     for cell in notebook.cells:
         if {"check", "hide-input", "remove-input"} & set(cell.metadata.get("tags", ())):
             cell.metadata["jupyter"] = {"source_hidden": True}  # JupyterLab ignores the tags
         seen[cell.source] += 1
         identity = f"{seen[cell.source]} {cell.source}"
         cell.id = hashlib.sha256(identity.encode()).hexdigest()[:12]
-        for output in cell.get("outputs", []):
-            data = output.get("data", {})
-            if "text/html" in data:
-                data["text/html"] = _STYLER_ID.sub(in_order, data["text/html"])
-            if "text/plain" in data:
-                data["text/plain"] = _ADDRESS.sub("0" * 12, data["text/plain"])
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -18,7 +18,7 @@ from slate.book.numbering import Numbering
 from slate.errors import InputError
 from slate.publishing.catalog import Chapter, with_defaults
 from slate.publishing.cell_tags import tags
-from slate.publishing.saving import check_destination, read_notebook, write_notebook, write_text
+from slate.publishing.saving import check_output, read_notebook, write_notebook, write_text
 from slate.publishing.single_page import single_page
 from slate.publishing.solutions import remove_solutions
 
@@ -89,13 +89,10 @@ def run_chapter(
     solutions: bool = True,
 ) -> None:
     """Rerun a chapter of the book at `root`, and save it as a notebook or one web page."""
-    form = output.suffix.lower()
-    if form not in (".html", ".ipynb") or output.is_dir():
-        raise InputError(f"The output {str(output)!r} must be a file ending in .html or .ipynb.")
-    check_destination(output.parent, root)
+    check_output(output, (".html", ".ipynb"), root)
     numbering = Numbering(root)
     notebook = prepare(chapter, parameters, numbering, solutions=solutions, run=True)
-    if form == ".html":
+    if output.suffix.lower() == ".html":
         write_text(single_page(notebook.cells, chapter.title, root), output)
     else:
         write_notebook(notebook, output)

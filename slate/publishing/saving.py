@@ -20,6 +20,14 @@ def check_destination(folder: Path, root: Path) -> None:
         raise InputError(f"{str(existing)!r} is not a folder you can write to. Choose another.")
 
 
+def check_output(file: Path, suffixes: tuple[str, ...], root: Path) -> None:
+    """Refuse, before any slow work, a file of the wrong kind or in the wrong place."""
+    if file.suffix.lower() not in suffixes or file.is_dir():
+        endings = " or ".join(suffixes)
+        raise InputError(f"The output {str(file)!r} must be a file ending in {endings}.")
+    check_destination(file.parent, root)
+
+
 def read_notebook(path: Path) -> NotebookNode:
     return nbformat.read(path, as_version=4)
 

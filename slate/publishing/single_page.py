@@ -14,8 +14,8 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 from slate.book.live import LIVE_MARK, SCRIPTS
-from slate.book.numbering import Cell, prose, reference_list, works
-from slate.publishing.cell_tags import for_page, markdown_cell, tags
+from slate.book.numbering import Cell, markdown_cell, prose, reference_list, works
+from slate.publishing.cell_tags import for_page, tags
 
 # The page may hold a private data set's results, so it is not allowed to contact anyone.
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from slate.book import say, source, table, written_for
-from slate.book.numbering import Numbering, installed, markdown_cell, prose
+from slate.book.numbering import Numbering, installed, markdown_cell, prose, works
 from slate.method.wald import wald_interval
 from slate.sources import ROOT, pages
 
@@ -84,7 +84,7 @@ def test_the_stored_numbers_are_current_and_every_label_exists(path):
         book.number_cells(cells, path.name)
     assert prose(cells) == stored, "run: python -m slate.publishing.record --numbers"
     text = re.sub(r"(?s)(`+).*?\1", "code", stored)
-    assert set(re.findall(r"\]\([\w.]*#([\w-]+)\)", text)) <= {*book.targets, *book.works}
+    assert set(re.findall(r"\]\([\w.]*#([\w-]+)\)", text)) <= {*book.targets, *works(ROOT)}
     assert "[](" not in text and "[an earlier edition]" not in text
     assert not book.repeated
 

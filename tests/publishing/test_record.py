@@ -19,8 +19,8 @@ def test_recording_again_changes_no_byte(tmp_path, monkeypatch):
     monkeypatch.setenv("MPLBACKEND", "agg")
     path = tmp_path / "chapter.ipynb"
     sources = [
-        "import pandas as pd\npd.DataFrame({'a': [1]}).style.highlight_max()",
-        "import matplotlib.pyplot as plt\nplt.plot([1, 2])",
+        "import pandas as pd\npd.DataFrame({'a': [1]})",
+        "import matplotlib.pyplot as plt\nplt.plot([1, 2]);",
         *["print(6, flush=True)\nprint(7)"] * 2,
     ]
     recorded = []
