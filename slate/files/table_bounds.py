@@ -44,9 +44,13 @@ def find_bounds(rows: Mapping[int, Sequence[Any]], wanted: Collection[str]) -> B
     start = max(lines, key=header_score)
     if keys and (best := header_score(start))[0]:  # then a later row of the names is no better
         start = next(line for line in lines if header_score(line)[:2] == best[:2])
-    elif _is_like_a_unit(start, rows):  # as where names are years, and one score is "absent"
+    else:
+        # Where names are years, a unit whose score is "absent" has more words than the header.
         size = max(_size(rows[start]), mode(map(_size, rows.values())))
-        start = next(iter(_full_rows_above(start, rows, size, width)), start)
+        above = _full_rows_above(start, rows, size, width)
+        is_inside = {start - 2, start - 1} <= set(above)
+        if above and (is_inside or _size(rows[start]) < size or _is_like_a_unit(start, rows)):
+            start = above[0]
     header = list(map(as_text, rows[start]))
     findings = [
         Finding(Kind.READING, f"Left out line {line}, above the column names in line {start}.")

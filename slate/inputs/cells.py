@@ -131,10 +131,15 @@ class DistinctCells:
         self.cells = [_tidy_or_none(cell, missing) for cell in cells.tolist()]
         self.declared: Counter[str] = Counter()
         if raw.na:
-            self._remove_declared({key(value): value for value in raw.na}, key)
+            self._remove_declared(raw.na, key)
 
-    def _remove_declared(self, na: Mapping[str, str], key: Callable[[Any], str]) -> None:
+    def _remove_declared(self, values: Sequence[str], key: Callable[[Any], str]) -> None:
         """The user may name a labelled code by its number or by its label."""
+        if key is value_key and len(set(map(key, self.cells))) < len(
+            set(map(label_key, self.cells))
+        ):
+            key = label_key  # the column has both 9 and 9,000
+        na = {key(value): value for value in values}
         labels = {as_text(code): label for code, label in self.raw.value_labels.items()}
         for k, cell in enumerate(self.cells):
             label = labels.get(as_text(cell), cell)

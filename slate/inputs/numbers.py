@@ -144,11 +144,12 @@ class Notation:
         )
 
     def space_ticks(self) -> list[str]:
-        """Cells such as "1 999", if each begins with an option that other cells have alone."""
+        """Cells such as "1 999", if most begin with an option that other cells have alone."""
         texts = (cell for cell in self.parsed if isinstance(cell, str))
-        spaced = {cell: ticks[1] for cell in texts if (ticks := _SPACE_TICKS.fullmatch(cell))}
+        spaced = {cell: parts[1] for cell in texts if (parts := _SPACE_TICKS.fullmatch(cell))}
         alone = set(map(as_text, self.parsed)) if spaced else set()
-        return list(spaced) if alone.issuperset(spaced.values()) else []
+        ticks = [cell for cell, first in spaced.items() if first in alone]
+        return ticks if 2 * len(ticks) >= len(spaced) else []
 
     def decimal_mark(self, raw: RawColumn) -> tuple[str, list[Finding]]:
         """The user's mark, or else the cells' own, or else the file's; and a warning if unsure."""

@@ -356,6 +356,15 @@ def test_a_unit_with_many_words_is_not_the_header(tmp_path, ending, row, absent,
     assert found.to_dict("list") == table.drop(columns="", errors="ignore").to_dict("list")
 
 
+@pytest.mark.parametrize(
+    ("rows", "place"), [(["Cy,lost,", "Di,1,2"], 0), (["Ann,3,4", "Cy,absent,ill", "Di,1,2"], 1)]
+)
+def test_a_unit_of_words_alone_is_not_the_header(text, rows, place):
+    path = text("\n".join(["name,2019,2020", "Al,5,6", *rows]))
+    table = slate.read_table(path)
+    assert (list(table), table.name[place + 1]) == (["name", "2019", "2020"], "Cy")
+
+
 def test_a_full_row_above_the_header_is_reported(text):
     path = text("\n".join(["Pilot,wave,2,2021", *lines(D)]))
     for way in (slate.read_table, lambda path: read(path).data):
@@ -380,6 +389,12 @@ def test_an_arm_is_not_its_thousands(tmp_path, small, large):
     assert read(D.assign(b=arms), blocks="b", where={"b": small}).data.b.tolist() == [small] * 4
 
 
+def test_a_missing_label_is_not_its_thousands():
+    with pytest.warns(SlateWarning, match="'9' was read as missing in 4 rows"):
+        trial = read(D.assign(b=["1", "9", "9,000"] * 4), blocks="b", na="b=9")
+    assert trial.data.b.dropna().tolist() == ["1", "9,000"] * 4
+
+
 def test_arms_written_with_three_decimals(text):
     path = text("\n".join(lines(D.astype(float), float_format="%.3f")))
     assert estimate(path, blocks="b") == WITHIN_BLOCKS
@@ -402,7 +417,7 @@ def test_yes_and_one_are_shown_as_two_labels():
 
 @pytest.mark.parametrize("ending", ["csv", "xlsx"])
 def test_ticked_options_with_a_space_are_shown(tmp_path, ending):
-    path = save(D.assign(x=[1, 2, 3, "1 999"] * 3), tmp_path, ending)
+    path = save(D.assign(x=[1, 2, 3, "1 999", 2, "4 999"] * 2), tmp_path, ending)
     with pytest.warns(SlateWarning, match="'1 999' in row 5 .*ticked.*categorical"):
         read(path, covariates="x")
     with pytest.warns(SlateWarning, match="'1 999' in row 5 .*ticked"):
@@ -457,16 +472,12 @@ def test_categories_and_series_of_other_libraries(tmp_path):
     x[7] = np.nan
     table = LONG.assign(x=x, v=np.sin(LONG.index))
     arrow = pd.read_parquet(save(table, tmp_path, "parquet"), dtype_backend="pyarrow")
+    arrays = {role: LONG[name] for role, name in COLUMNS.items()}
     polars, chunks = pl.from_pandas(table), pa.table(table)
     with warnings.catch_warnings(action="ignore", category=SlateWarning):  # of the row dropped
         expected, *found = (
-            slate.late(data, **COLUMNS, covariates=covariates, missing="drop").std_error
-            for data, covariates in [
-                (table, ["x", "v"]),
-                (arrow, ["x", "v"]),
-                (table, [polars["x"], polars["v"]]),
-                (table, [chunks["x"], chunks["v"]]),
-            ]
+            slate.late(**arrays, covariates=[data["x"], data["v"]], missing="drop").std_error
+            for data in (table, arrow, polars, chunks)
         )
         found.append(read(arrow, covariates="x,v", missing="drop").fit().std_error)
     assert found == pytest.approx([expected] * 4)
