@@ -47,12 +47,12 @@ EMPTIED_ARM = "Missing values empty an arm in {blocks}."
 EMPTY_ARM = "An arm is empty in {blocks}{why}."
 UNEQUAL_ATTRITION = Finding(
     Kind.ATTRITION,
+    "The arms lost different shares to missing values, beyond chance. Those that remain may not "
+    "be comparable, and no confidence set allows for that.",
     "The treatment arm lost {treated:z.1%} of its units to missing values and the control arm "
-    "{control:z.1%}{scope}, a gap beyond chance ({p}). The arms that remain may not be "
-    "comparable, and no confidence set allows for that.",
-    "{overall}",
+    "{control:z.1%}{scope} ({p}).{overall}",
 )
-OVERALL_SHARES = "The overall shares, {shares}, count every row and ignore the design."
+OVERALL_SHARES = " The overall shares, {shares}, count every row and ignore the design."
 
 # The design
 
@@ -183,7 +183,7 @@ NEGATIVE_COMPLIANCE = Finding(
 )
 LOWERED_DOSE = Finding(
     Kind.FIRST_STAGE,
-    "Assignment lowered the dose. The paper's first-stage test looks only for a rise, so its "
+    "Assignment lowered the dose. The first-stage test looks only for a rise, so the "
     "two-stage set is FAR.",
     severity=_DETAIL,
 )

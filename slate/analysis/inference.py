@@ -14,8 +14,7 @@ from slate.analysis import checks
 from slate.analysis.experiment import Treatment
 from slate.beyond.far_direct import direct_far_pvalue, direct_far_set
 from slate.beyond.guarded import Guard, guarded_pvalue, guarded_set, needs_guard
-from slate.beyond.vtf import vtf_set
-from slate.beyond.vtf_curve import ALPHA_RANGE
+from slate.beyond.vtf import ALPHA_RANGE, vtf_set
 from slate.errors import InputError
 from slate.findings import Finding, Severity, texts
 from slate.inputs import options

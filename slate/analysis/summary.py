@@ -93,9 +93,7 @@ def _rest(fit: Inference) -> Rows:
         )
         rows.append([first_stage, _with_error(fit.compliance, fit.compliance_std_error)])
     if recommended_method(fit) == "guarded":
-        rows.append(
-            ["Paper's two-stage set", f"{fit.confidence_set} ({wording.two_stage_choice(fit)})"]
-        )
+        rows.append(["Two-stage set", f"{fit.confidence_set} ({wording.two_stage_choice(fit)})"])
     return rows
 
 

@@ -31,7 +31,7 @@ def two_stage_choice(fit: Inference) -> str:
 
 def reason(fit: Inference) -> str:
     """Which set is recommended, and why. It is the same sentence for any guarded set."""
-    two_stage = f"The set is the paper's two-stage set ({two_stage_choice(fit)})"
+    two_stage = f"The set is the two-stage set ({two_stage_choice(fit)})"
     if fit.effective_size is None:
         return f"{two_stage}, as the guarded set needs the data."
     f, size = fit.first_stage.robust_f, math.floor(10 * fit.effective_size) / 10
@@ -40,7 +40,7 @@ def reason(fit: Inference) -> str:
         here = f"{f:,.1f}" if f < 1e9 else "infinite"
         conditions = f"a robust F over {STRONG_F} (here {here}) and {conditions}"
     if recommended_method(fit) == "guarded":
-        return f"The set is the guarded set, as the paper's set needs {conditions}."
+        return f"The set is the guarded set, as the two-stage set needs {conditions}."
     return f"{two_stage}, as the trial has {conditions}."
 
 

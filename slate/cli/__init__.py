@@ -9,8 +9,8 @@ from importlib.metadata import version
 from typing import Any, NoReturn
 
 from slate.cli import analyze, book
-from slate.cli.terminal import complain
 from slate.errors import InputError, SlateWarning
+from slate.printing import complain
 
 
 class _Parser(ArgumentParser):

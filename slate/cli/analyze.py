@@ -14,7 +14,6 @@ from slate.analysis.inference import findings
 from slate.analysis.late import late
 from slate.analysis.result import LateResult
 from slate.analysis.summary import summary_text
-from slate.cli.terminal import as_flag, complain, show
 from slate.errors import InputError, SlateWarning, listing, option_spelling
 from slate.files.trial import Trial
 from slate.files.trial_reading import read_trial
@@ -22,6 +21,7 @@ from slate.files.writing import check_destination, write_table
 from slate.files.writing.paper_table import paper_table
 from slate.files.writing.text import for_terminal
 from slate.findings import Severity, texts
+from slate.printing import as_flag, complain, show
 
 # The options that go straight to `late`, and take their defaults from it.
 _INFERENCE = {

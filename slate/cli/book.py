@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from slate.cli.terminal import show
 from slate.errors import InputError, counted
+from slate.printing import show
 from slate.publishing.catalog import chapters, find_chapter
 from slate.sources import ROOT
 

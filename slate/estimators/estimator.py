@@ -12,7 +12,7 @@ from slate.errors import InputError, counted
 from slate.inputs import options
 from slate.inputs.coding import as_covariates
 from slate.inputs.columns import Column
-from slate.kernels.moments import Responses
+from slate.kernels.paper import Responses
 from slate.method.effects import Covariance, Effects
 from slate.method.regression_adjustment import LEVERAGE_EXPONENT, SATURATED
 from slate.numerics.least_squares import Regression

@@ -10,8 +10,14 @@ from slate.beyond.pooled import CommonSlopes
 from slate.beyond.units import Units
 from slate.estimators.by_arm import OneBlock
 from slate.estimators.estimator import Diagnostics, Estimator, Fit, Request, observed
-from slate.kernels.moments import Responses, arm_moments, split_arms
-from slate.kernels.paper import adjusted_batch, rerandomized_batch, unadjusted_batch
+from slate.kernels.paper import (
+    Responses,
+    adjusted_batch,
+    arm_moments,
+    rerandomized_batch,
+    split_arms,
+    unadjusted_batch,
+)
 from slate.method.effects import Covariance, Effects, difference_in_means
 from slate.method.rem_inference import rerandomized_effects
 from slate.method.rem_quantiles import Limit

@@ -19,7 +19,7 @@ from slate.beyond.units import Units, cluster_means
 from slate.errors import InputError, option
 from slate.estimators.by_arm import WithinBlocks
 from slate.estimators.estimator import Diagnostics, Estimator, Fit, Request
-from slate.kernels.moments import Responses
+from slate.kernels.paper import Responses
 from slate.method.effects import Effects, subtract_means
 from slate.numerics.groups import Groups
 from slate.numerics.rounding import centre

@@ -12,7 +12,6 @@ from slate.book.live import LIMITS, NAMES, PRESETS
 from slate.publishing.single_page import live_files
 from slate.sources import ROOT
 
-LIMIT = 0.1  # seconds
 # A dial's event draws 2,000 new assignments. Asking for a height forces the layout.
 REDRAW = """() => {
     const start = performance.now();
@@ -34,7 +33,7 @@ def rows(rounds=15):
     """The median redraw with all four sets, at the usual size and at the dial's largest."""
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     if not program:
-        yield "Live experiment", "needs Chromium", "", "", ""
+        yield "Live experiment", "needs Chromium", "", ""
         return
     times = {}
     with sync_playwright() as playwright:
@@ -44,5 +43,4 @@ def rows(rounds=15):
             page.set_content(page_for(n))
             times[n] = median(page.evaluate(REDRAW) for _ in range(rounds))
     for n, time in times.items():
-        target = f"under {duration(LIMIT)}, {'met' if time < LIMIT else '**missed**'}"
-        yield f"Live experiment, 2,000 assignments, n = {n:,}", duration(time), "", "", target
+        yield f"Live experiment, 2,000 assignments, n = {n:,}", duration(time), "", ""

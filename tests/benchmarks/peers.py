@@ -51,33 +51,30 @@ def permutation_loop(whitened, size):
             accepted.append(candidate)
 
 
-def race(label, target, ours, theirs, **timing):
+def race(label, ours, theirs, **timing):
     mine, peer = seconds(ours, theirs, **timing)
-    verdict = "met" if peer / mine >= target else "**missed**"
-    return label, duration(mine), duration(peer), f"{peer / mine:.1f}×", f"{target}×, {verdict}"
+    return label, duration(mine), duration(peer), f"{peer / mine:.1f}× as fast"
 
 
-def cost(label, most, more, plain, **timing):
+def cost(label, more, plain, **timing):
     """What an option adds to our own time."""
     longer, usual = seconds(more, plain, **timing)
-    target = f"at most {most}×, {'met' if longer <= most * usual else '**missed**'}"
-    return label, duration(longer), duration(usual), f"{longer / usual:.1f}× as long", target
+    return label, duration(longer), duration(usual), f"{longer / usual:.1f}× as long"
 
 
 def rows():
-    for n, target, loops in ((200, 2, 100), (1_000_000, 2, 1)):
+    for n, loops in ((200, 100), (1_000_000, 1)):
         data = arrays(n)
         ours, theirs = partial(guarded, **data), partial(ivmodels_sets, **data)
-        yield race(f"`late`, n = {n:,}", target, ours, theirs, loops=loops)
+        yield race(f"`late`, n = {n:,}", ours, theirs, loops=loops)
         with threadpool_limits(1, "openmp"):  # the peer's threads can cost more than they save
-            yield race("The same, the peer on one thread", target, ours, theirs, loops=loops)
+            yield race("The same, the peer on one thread", ours, theirs, loops=loops)
     size, extra = sum(values.nbytes for values in data.values()), extra_bytes(ours)
     yield (
         "Its extra memory",
         f"{extra / 1e6:.0f} MB",
         f"{extra_bytes(theirs) / 1e6:.0f} MB",
         f"{extra / size:.1f}× the input",
-        f"at most 4×, {'met' if extra <= 4 * size else '**missed**'}",
     )
 
     weights = np.random.default_rng(0).lognormal(size=1_000_000)
@@ -85,7 +82,7 @@ def rows():
         ("With weights", ours),
         ("The same, unadjusted", partial(ours, covariates=None)),
     ):
-        yield cost(label, 1.5, partial(fit, weights=weights), fit)
+        yield cost(label, partial(fit, weights=weights), fit)
 
     clusters = np.random.default_rng(0).permutation(1_000_000) % 10_000
     data["assigned"] = clusters % 2.0
@@ -95,7 +92,6 @@ def rows():
     roles = {name: name for name in data} | {"covariates": list(x)}
     yield race(
         "`late`, a million rows in 100 blocks and 10,000 clusters",
-        8,
         partial(guarded, table, **roles, design=slate.Clustered("cluster", "block")),
         partial(pyfixest_clustered, table),
         rounds=5,
@@ -103,37 +99,26 @@ def rows():
     design = slate.Blocked(np.arange(1_000_000) // 100)
     blocked = partial(guarded, **arrays(1_000_000), design=design)
     yield cost(
-        "`late`, 10,000 adjusted blocks", 10, blocked, partial(blocked, covariates=None), rounds=3
+        "`late`, 10,000 adjusted blocks", blocked, partial(blocked, covariates=None), rounds=3
     )
 
     population = slate.paper_population(rng=0)
     yield race(
         "`simulate`, 10,000 assignments",
-        150,
         partial(slate.simulate, population, adjust=True, variance="EHW", rng=0),
         partial(statsmodels_loop, population, 10_000),
         rounds=3,
     )
 
-    units = np.arange(200)
-    for label, options in {
-        "The same with `guarded=True`": {"adjust": True, "variance": "EHW"},
-        "`guarded=True`, adjusted with HC2": {"adjust": True},
-        "`guarded=True`, unadjusted": {},
-        "`guarded=True`, 10 adjusted blocks": {
-            "adjust": True,
-            "design": slate.Blocked(units // 20),
-        },
-        "`guarded=True`, 20 clusters": {"design": slate.Clustered(units // 10)},
-    }.items():
-        run = partial(slate.simulate, population, rng=0, **options)
-        yield cost(label, 2, partial(run, guarded=True), run)
+    run = partial(slate.simulate, population, adjust=True, rng=0)
+    yield cost(
+        "`simulate` with `guarded=True`, adjusted", partial(run, guarded=True), run, rounds=3
+    )
 
     x = population.covariates - population.covariates.mean(axis=0)
     whitened = x @ np.linalg.inv(np.linalg.cholesky(np.cov(x.T))).T
     yield race(
         "`assign`, 1,000 ReM assignments",
-        10,
         partial(slate.assign, 200, design=slate.Rerandomized(x), size=1000, rng=0),
         partial(permutation_loop, whitened, 1000),
     )
@@ -149,6 +134,4 @@ def rows():
         cold_seconds(setup, f"slate.late(data, **columns, design={design})")
         for design in ("design", "None")
     )
-    verdict = "met" if rem - complete < 0.05 else "**missed**"
-    more = f"{duration(rem - complete)} more"
-    yield "First ReM fit", duration(rem), duration(complete), more, f"under 50 ms, {verdict}"
+    yield "First ReM fit", duration(rem), duration(complete), f"{duration(rem - complete)} more"

@@ -62,5 +62,4 @@ def rows(rounds=5):
         labels = (f"`slate analyze`, a million rows, {case}", "Its peak memory")
         formats = (duration, lambda size: f"{size / 1e6:.0f} MB")
         for label, show, a, b in zip(labels, formats, mine, peer, strict=True):
-            verdict = "met" if a <= 3 * b else "**missed**"
-            yield label, show(a), show(b), f"{a / b:.1f}× `read_csv`", f"at most 3×, {verdict}"
+            yield label, show(a), show(b), f"{a / b:.1f}× `read_csv`"

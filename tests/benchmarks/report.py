@@ -114,6 +114,6 @@ if __name__ == "__main__":
         f"{processor()}, {os.cpu_count()} cores; Python {platform.python_version()}, {packages}\n"
     )
     races = chain(peers.rows(), vtf_speed.rows(), reading.rows(), live.rows())
-    print_table(("Work", "slate", "Peer", "Ratio", "Target"), races)
+    print_table(("Work", "slate", "Peer", "Ratio"), races)
     print_table(("Work", "Time"), other_work(builder))
     print_table(("What grows", "Size", "Time", "Extra memory, MB"), growth())

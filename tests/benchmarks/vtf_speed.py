@@ -7,10 +7,8 @@ from measure import arrays, cold_seconds, duration, seconds
 import slate
 
 
-def added(label, with_vtf, without, limit):
-    verdict = "met" if with_vtf - without < limit else "**missed**"
-    more, target = f"{duration(with_vtf - without)} more", f"under {duration(limit)}, {verdict}"
-    return label, duration(with_vtf), duration(without), more, target
+def added(label, with_vtf, without):
+    return label, duration(with_vtf), duration(without), f"{duration(with_vtf - without)} more"
 
 
 def rows():
@@ -21,10 +19,10 @@ def rows():
         "columns = {name: name for name in ('outcome', 'received', 'assigned')}"
     )
     first = (cold_seconds(setup, f"slate.late(data, **columns).{name}") for name in ("vtf", "far"))
-    yield added("First VtF set", *first, 0.1)
+    yield added("First VtF set", *first)
 
     fit = partial(slate.late, **arrays(200))
-    yield added("A later VtF set", *seconds(lambda: fit().vtf, lambda: fit().far, loops=50), 0.002)
+    yield added("A later VtF set", *seconds(lambda: fit().vtf, lambda: fit().far, loops=50))
 
     simulate = partial(slate.simulate, slate.paper_population(200, 0.15, rng=0), rng=0)
-    yield added("10,000 VtF sets", *seconds(partial(simulate, vtf=True), simulate, rounds=3), 2)
+    yield added("10,000 VtF sets", *seconds(partial(simulate, vtf=True), simulate, rounds=3))

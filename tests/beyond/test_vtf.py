@@ -9,8 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from slate.beyond.vtf import vtf_set
-from slate.beyond.vtf_curve import vtf_curve
+from slate.beyond.vtf import vtf_curve, vtf_set
 from slate.method.effects import Covariance, Effects
 from slate.method.far import far_set
 from slate.numerics.confidence_set import as_set, lengths

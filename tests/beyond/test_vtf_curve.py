@@ -5,8 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 from slate import InputError
-from slate.beyond.vtf import vtf_statistic
-from slate.beyond.vtf_curve import ALPHA_RANGE, vtf_curve
+from slate.beyond.vtf import ALPHA_RANGE, vtf_curve, vtf_statistic
 
 # Lee, McCrary, Moreira and Porter (2022), as the R package ivDiag quotes them: the 5%
 # critical values at √F = 2.0, 2.1, ..., 10.2, rounded up. No other case has been held to

@@ -8,10 +8,10 @@ import nbformat
 import numpy as np
 import pytest
 from scipy import stats
+from slate.numerics.whitening import whiten
 
 import slate
 from slate.method.rem_quantiles import mahalanobis
-from slate.numerics.whitening import whiten
 from slate.sources import CHAPTERS
 
 pytestmark = pytest.mark.filterwarnings("ignore::slate.SlateWarning")

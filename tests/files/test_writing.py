@@ -85,7 +85,7 @@ def test_notes_are_given_once_with_ranges_and_marks_where_outcomes_differ(data, 
     rows, (common, attrition) = markdown(tmp_path / "t.md")
 
     assert [(row[0], row[-1]) for row in rows] == [("Score (y)", "400"), ("Score (lost) †", "340")]
-    assert attrition.startswith("† Dropped 60 rows for missing values. The treatment arm lost 30")
+    assert attrition.startswith("† Dropped 60 rows for missing values. The arms lost different")
     low, high = sorted(part.query("z == 1").w.mean() for part in (data, data.dropna()))
     assert f"was {low:.1%} to {high:.1%} in the treatment arm" in common
     assert "missing for 0.0% to 30.0% of the treatment arm and 0.0% of control" in common
@@ -103,8 +103,8 @@ def test_a_table_that_mixes_the_two_sets_marks_the_guarded_rows(data, tmp_path):
     rows, (common, marked) = markdown(tmp_path / "t.md")
     assert [row[0] for row in rows] == ["y", "rare †", "y2"]
     assert rows[1][4] == digits.whole_set(fits["rare"].guarded, digits.effect_scale(fits["rare"]))
-    assert "otherwise, the set is the paper's two-stage set" in common
-    assert marked.startswith("† The set is the guarded set") and "guarded" not in common
+    assert "otherwise, the set is the two-stage set" in common
+    assert marked.startswith("† The set is the guarded set")
 
 
 @pytest.mark.parametrize("ending", ["md", "tex"])

@@ -15,6 +15,11 @@ Fits = Mapping[str, LateResult]
 
 # The other kinds are about the analyst's file and options, and not for the reader of a paper.
 _UNPUBLISHED = (Kind.READING, Kind.VALUES, Kind.COVARIATES)
+_SOURCES = {
+    "two_stage": "The two-stage set is that of Zhong, Johansson and Zhang (2024).",
+    "guarded": "A guarded set inverts the Anderson-Rubin test, under the larger of Neyman's and "
+    "Fisher's margins of error.",
+}
 _MARKS = "†‡§¶"
 _NUMBER = re.compile(r"(?<![\w.])(−?\d+(?:,\d{3})*(?:\.\d+)?(?:e[+−]\d+)?%?)")
 
@@ -101,6 +106,7 @@ def paper_table(
         caption += ", and of treatment on compliers"
         key.insert(0, "The effect on compliers is the sample LATE.")
     key.append("Means are unadjusted, and p is the set's p-value for no effect.")
+    key += [_SOURCES[method] for method in sorted(set(map(recommended_method, results)))]
 
     said = [[wording.reason(fit), *methods(trial, fit)] for fit in results]
     unguarded = [k for k, fit in enumerate(results) if recommended_method(fit) != "guarded"]
