@@ -8,7 +8,6 @@ import nbformat
 import numpy as np
 import pytest
 from scipy import stats
-from slate.numerics.whitening import whiten
 
 import slate
 from slate.method.rem_quantiles import mahalanobis
@@ -130,7 +129,9 @@ def test_the_loop_accepts_by_the_librarys_distance(book):
         _, x, n1 = random_trial(rng)
         z = book.rerandomize(x, n1, 1.0, rng)
         assert z.sum() == n1
-        assert book.mahalanobis(z, x) == pytest.approx(mahalanobis(z, whiten(x.T)))
+        # The library's function takes covariates with mean 0 and covariance I.
+        whitened = np.linalg.qr(x - x.mean(axis=0)).Q.T * np.sqrt(len(x) - 1)
+        assert book.mahalanobis(z, x) == pytest.approx(mahalanobis(z, whitened))
         assert book.mahalanobis(z, x) <= 1.0
 
 
