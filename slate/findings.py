@@ -1,20 +1,23 @@
 """One record for whatever the library has to say about an input or an analysis.
 
 A check makes a `Finding`. The summary, the JSON, the tables and the report then choose among
-the findings by their kind and their severity, and never by their words.
+the findings by their kind and their severity.
 """
 
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from enum import Enum, auto
+from inspect import currentframe
+from itertools import takewhile
+from traceback import walk_stack
 from typing import Any, NamedTuple
 
 from slate.errors import InputError, SlateWarning
 
 
 class Kind(Enum):
-    """What a finding is about."""
+    """What a finding is about. A table for a paper prints its notes in this order."""
 
     READING = auto()  # how a file, a column or an option was read
     CODING = auto()  # which labels were taken as treatment
@@ -30,6 +33,10 @@ class Kind(Enum):
     SMALL_SAMPLE = auto()  # too few events, clusters or assignments
 
 
+# These are about the analyst's file and options, so a table for a paper leaves them out.
+UNPUBLISHED = (Kind.READING, Kind.VALUES, Kind.COVARIATES)
+
+
 class Severity(Enum):
     WARNING = auto()  # the input may be wrong: raised as a SlateWarning, and kept in `notes`
     CAUTION = auto()  # the input is sound, but the result needs care: kept in `cautions`
@@ -37,7 +44,7 @@ class Severity(Enum):
 
 
 class Finding(NamedTuple):
-    """`text` says what was found. `advice` is for the analyst, so a published table omits it."""
+    """`text` says what was found. `advice` is what only the analyst needs, which a table omits."""
 
     kind: Kind
     text: str
@@ -60,7 +67,9 @@ def texts(findings: Iterable[Finding], severity: Severity = Severity.WARNING) ->
 def warn(findings: Iterable[Finding]) -> None:
     """Raise each warning among the findings, at the line that called the public function."""
     for text in texts(findings):
-        warnings.warn(text, SlateWarning, stacklevel=3)
+        callers = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(currentframe()))
+        ours = takewhile(lambda module: module.startswith(("slate.", "contextlib")), callers)
+        warnings.warn(text, SlateWarning, stacklevel=len(list(ours)) + 1)
 
 
 @contextmanager

@@ -1,8 +1,8 @@
 """The words of every finding about an analysis. `Finding.format` fills in their blanks.
 
 The checks that make them are in `analysis/checks.py`, apart from those that only a design, a
-simulation or the randomization test can make. Findings about reading a table have their words
-in `inputs/messages.py`.
+simulation or the randomization test can make. Findings about reading a file or a column are made
+in `files/` and `inputs/`, and those about a column's text have their words in `inputs/messages.py`.
 """
 
 from slate.findings import Finding, Kind, Severity
@@ -11,7 +11,7 @@ _CAUTION, _DETAIL = Severity.CAUTION, Severity.DETAIL
 
 # The values in a column
 
-FAR_VALUES = Finding(
+OUTLIERS = Finding(
     Kind.VALUES,
     "In {column}, {values} (in {rows}) {lie} far from the other values, which run from "
     "{low:zg} to {high:zg}.",
@@ -52,7 +52,9 @@ UNEQUAL_ATTRITION = Finding(
     "The treatment arm lost {treated:z.1%} of its units to missing values and the control arm "
     "{control:z.1%}{scope} ({p}).{overall}",
 )
-OVERALL_SHARES = " The overall shares, {shares}, count every row and ignore the design."
+OVERALL_SHARES = (
+    " The overall shares, {treated:z.1%} and {control:z.1%}, count every row and ignore the design."
+)
 
 # The design
 
@@ -90,19 +92,31 @@ WEIGHTED = Finding(Kind.METHOD, "Weighted{by}.", severity=_DETAIL)
 GAPS_INDICATED = Finding(
     Kind.METHOD, "Gaps are marked by indicators in {columns}.", severity=_DETAIL
 )
-POOLED = Finding(Kind.METHOD, "The blocks are pooled, {why}.", severity=_DETAIL)
-SLOPES_ON_PEOPLE = Finding(Kind.METHOD, "The slopes are fitted on people, {why}.", severity=_DETAIL)
-# By the name of a `Reason`.
-REASONS = {
-    "ASKED": "as asked",
-    "FEW_CLUSTERS": "since there are too few clusters to fit them on the clusters' means",
-    "SMALL_BLOCKS": "since they are too small to adjust in",
-    "MANY_BLOCKS": "which is more accurate here than analysing each alone",
-}
-ALONE_AS_ASKED = Finding(
+POOLED_AS_ASKED = Finding(Kind.METHOD, "The blocks are pooled, as asked.", severity=_DETAIL)
+POOLED_SMALL_BLOCKS = Finding(
+    Kind.METHOD, "The blocks are pooled, since they are too small to adjust in.", severity=_DETAIL
+)
+POOLED_MANY_BLOCKS = Finding(
     Kind.METHOD,
-    "Each block is analysed alone, as asked, which may be biased here.",
+    "The blocks are pooled, which is more accurate here than analysing each alone.",
     severity=_DETAIL,
+)
+ONLY_SLOPES_COMMON = Finding(
+    Kind.METHOD,
+    "The blocks are too small for slopes of their own, but each keeps its own weighted means.",
+    severity=_DETAIL,
+)
+ON_PEOPLE_AS_ASKED = Finding(
+    Kind.METHOD, "The slopes are fitted on people, as asked.", severity=_DETAIL
+)
+ON_PEOPLE_FEW_CLUSTERS = Finding(
+    Kind.METHOD,
+    "The slopes are fitted on people, since there are too few clusters to fit them on the "
+    "clusters' means.",
+    severity=_DETAIL,
+)
+NOT_POOLED_AS_ASKED = Finding(
+    Kind.METHOD, "The blocks are not pooled, as asked, which may be biased here.", severity=_DETAIL
 )
 NOTHING_TO_POOL = Finding(
     Kind.READING, "There is one block, so there is nothing to pool.", severity=_DETAIL
@@ -212,8 +226,8 @@ IMPOSSIBLE_SET = Finding(
 NO_VTF = Finding(Kind.SETS, "There is no VtF set: it needs {what}.")
 TWO_VALUED_OUTCOME = Finding(
     Kind.SETS,
-    "The outcome has two values, so compliers can share no effect but none or the whole gap. "
-    "This set may miss their average effect far too often, though its test of no effect for "
+    "The outcome has two values, so an effect that is the same for all is 0 or the whole gap. "
+    "This set may miss the average effect far too often, though its test of no effect for "
     "anyone is exact.",
     "Report the recommended set of slate.late.",
 )

@@ -1,7 +1,8 @@
-"""Every check on an analysis, in the order in which they run.
+"""The checks on an analysis: of its data, of its fit and of its sets.
 
 Each yields a `Finding` for what the analyst or the reader should know. The words are in
-`slate/messages.py`. Input that cannot be analysed at all is refused where it is first used.
+`slate/messages.py`. Input that cannot be analysed at all is refused where it is first used,
+and a design checks its own assignments.
 """
 
 import math
@@ -13,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from slate import messages
-from slate.designs.design import Design, Plan, is_recorded
+from slate.designs.design import Design, Plan, is_recorded, observed_plan
 from slate.errors import InputError, counted, listing, option
 from slate.estimators.choice import Method, Slopes
 from slate.estimators.estimator import ARMS, Diagnostics, Request
@@ -33,10 +34,10 @@ FEW_CLUSTERS = 10
 _ATTRITION_LEVEL = 0.05
 _MOST_ARMS_NAMED = 5
 # Values stand apart if they lie this many ranges from the rest, which fill this many rows.
-_FAR, _LEAST_REST = 3, 10
+_RANGES, _LEAST_REST = 3, 10
 _MOST_CODES = 10  # more distinct values than this are a second group of real ones
 # Weights are often a few values, one to a stratum, so a far one must be this multiple too.
-_FAR_WEIGHT = 10
+_OUTLYING_WEIGHT = 10
 _CODE = re.compile(r"-(1|[6-9]+|9+\d)")
 _SAMPLE = 400  # rows
 
@@ -51,7 +52,6 @@ def blank_take_up(
     An attendance list has 1 or a blank, and dropping the blanks would drop everyone untreated.
     A blank shows itself to be something else only in an arm that also records untreated units.
     """
-    remedy = messages.BLANK_IS_UNTREATED.format(option=option("received_control", ""))
     recorded, untreated = keep_rows(received, complete), np.zeros(len(arms), bool)
     untreated[complete] = as_numbers(recorded) == 0 if dose else ~as_binary(recorded)
     controls, treated = arms == 0, arms == 1
@@ -69,9 +69,13 @@ def blank_take_up(
         raise InputError(
             f"{received.label} is blank in {counted(blank.sum(), 'row')}, and no arm with blanks "
             "has anyone recorded as untreated. Dropping the blanks would undo the randomization. "
-            f"{remedy} If it means not known, remove those rows first."
+            f"{blank_remedy()} If it means not known, remove those rows first."
         )
-    yield messages.NO_TAKE_UP.format(rows=counted(blank.sum(), "row"), remedy=remedy)
+    yield messages.NO_TAKE_UP.format(rows=counted(blank.sum(), "row"), remedy=blank_remedy())
+
+
+def blank_remedy() -> str:
+    return messages.BLANK_IS_UNTREATED.format(option=option("received_control", ""))
 
 
 def attrition(
@@ -79,7 +83,7 @@ def attrition(
     arms: np.ndarray,
     rows: np.ndarray,
     design: Design,
-    labels: list[Column],
+    design_columns: list[Column],
     overall: tuple[float, float],
 ) -> Iterator[Finding]:
     """Test for an effect of assignment on being lost, in these `rows`, under the trial's design.
@@ -87,20 +91,19 @@ def attrition(
     The shares that are reported come from the test's own estimator, so they may differ from
     the `overall` shares of control and of treatment.
     """
-    blocks = [keep_rows(column, rows) for column in labels if column.role == "blocks"]
+    blocks = [keep_rows(column, rows) for column in design_columns if column.role == "blocks"]
     rows, scope = rows.copy(), ""
     if blocks and rows.any():
         # A block that lost everyone says nothing about which arm loses more.
         codes = as_groups(blocks)[0]
         has_some = (np.bincount(codes, ~lost[rows]) > 0)[codes]
-        rows[rows.copy()] = has_some
+        rows[np.flatnonzero(rows)[~has_some]] = False
         scope = " within blocks" if has_some.all() else " within the blocks that kept anyone"
     if not lost[rows].any():
         return
     assigned = arms[rows] == 1
     try:
-        plan = design._plan([keep_rows(column, rows) for column in labels], len(assigned))
-        plan.observe(assigned[None])
+        plan = observed_plan(design, [keep_rows(c, rows) for c in design_columns], assigned)
         estimator = plan.method_ignoring_balance(Request([])).estimator
     except InputError:  # the analysis itself reports whatever matters in the rows that it keeps
         return
@@ -108,18 +111,18 @@ def attrition(
     effects = estimator.fit(assigned, np.array([lost[rows], lost[rows] & assigned], float)).effects
     if (p := float(far_pvalue(effects, np.zeros(())))) < _ATTRITION_LEVEL:
         treated, control = float(effects.received), float(effects.received - effects.outcome)
-        shares = f"{overall[1]:z.1%} and {overall[0]:z.1%}"
-        differ = shares != f"{treated:z.1%} and {control:z.1%}"
+        differ = (np.round(overall, 3) != np.round([control, treated], 3)).any()
+        aside = messages.OVERALL_SHARES.format(control=overall[0], treated=overall[1])
         yield messages.UNEQUAL_ATTRITION.format(
             treated=treated,
             control=control,
             scope=scope,
             p="p < 0.0001" if p < 1e-4 else f"p = {p:.2g}",
-            overall=messages.OVERALL_SHARES.format(shares=shares) if differ else "",
+            overall=aside if differ else "",
         )
 
 
-def far_values(columns: list[Column]) -> Iterator[Finding]:
+def outliers(columns: list[Column]) -> Iterator[Finding]:
     """Values that look like slips, or like codes for missing, in each numeric variable."""
     for column in columns:
         if not isinstance(column.values, np.ndarray):
@@ -127,17 +130,17 @@ def far_values(columns: list[Column]) -> Iterator[Finding]:
         matrix = column.values.reshape(len(column.values), -1)
         for k in _worth_a_look(matrix):
             values = matrix[~np.isnan(matrix[:, k]), k]
-            if not len(far := np.union1d(_apart(values), _negative_codes(values))):
+            if not len(odd := np.union1d(_apart(values), _negative_codes(values))):
                 continue
-            rest = values[~np.isin(values, far)]
-            if column.role == "weights" and far.max() < _FAR_WEIGHT * rest.max():
+            rest = values[~np.isin(values, odd)]
+            if column.role == "weights" and odd.max() < _OUTLYING_WEIGHT * rest.max():
                 continue
-            shown = [f"{value:z.15g}" if value.is_integer() else f"{value:g}" for value in far]
-            yield messages.FAR_VALUES.format(
+            shown = [f"{value:z.15g}" if value.is_integer() else f"{value:g}" for value in odd]
+            yield messages.OUTLIERS.format(
                 column=f"{column.label} {k}" if column.values.ndim == 2 else column.label,
                 values=", ".join(shown),
                 rows=counted(len(values) - len(rest), "row"),
-                lie="lie" if len(far) > 1 else "lies",
+                lie="lie" if len(odd) > 1 else "lies",
                 low=rest.min(),
                 high=rest.max(),
                 na=option("na", shown[0]),
@@ -148,7 +151,7 @@ def _apart(values: np.ndarray) -> np.ndarray:
     """The values other than 0 that a minority of rows hold, and that stand apart from the rest.
 
     Start at the median, and keep taking in the next nearest value. Stop if those taken in fill
-    most of the rows, and the next lies more than `_FAR` times their range beyond them.
+    most of the rows, and the next lies more than `_RANGES` times their range beyond them.
     """
     distinct, counts = np.unique(values, return_counts=True)
     if len(distinct) < 3:
@@ -160,10 +163,10 @@ def _apart(values: np.ndarray) -> np.ndarray:
     gap = np.maximum(low - nearest[1:], nearest[1:] - high)
     # A range means little until it has some rows, and several that differ from the median.
     has_range = (2 * rows > len(values)) & (rows >= _LEAST_REST) & (rows - rows[0] >= 3)
-    stops = np.flatnonzero(has_range & (gap > _FAR * (high - low)))
+    stops = np.flatnonzero(has_range & (gap > _RANGES * (high - low)))
     stops = stops[stops >= len(gap) - _MOST_CODES]
-    far = nearest[stops[0] + 1 :] if len(stops) else nearest[:0]
-    return far[far != 0]
+    odd = nearest[stops[0] + 1 :] if len(stops) else nearest[:0]
+    return odd[odd != 0]
 
 
 def _negative_codes(values: np.ndarray) -> np.ndarray:
@@ -175,18 +178,23 @@ def _negative_codes(values: np.ndarray) -> np.ndarray:
     is_minority = len(negative) and 2 * len(rest) > len(values) and len(rest) >= _LEAST_REST
     if not is_minority or not all(_CODE.fullmatch(f"{value:g}") for value in negative):
         return negative[:0]
-    return negative if rest.min() - negative[0] > _FAR and np.ptp(rest) else negative[:0]
+    return negative if rest.min() - negative[0] > _RANGES and np.ptp(rest) else negative[:0]
 
 
 def _worth_a_look(matrix: np.ndarray) -> np.ndarray:
-    """The columns that a sample of the rows cannot clear. Sorting every column would be slow."""
+    """The columns that a sample of the rows cannot clear. Sorting every column would be slow.
+
+    A column is cleared if it has no gap that is wide beside the narrowest half of the sample,
+    and if it has no negative value or some that are not whole. That is exact for up to twice
+    `_SAMPLE` rows. Beyond, it can miss only codes that fill about half of the rows.
+    """
     sample = np.sort(matrix[:: max(1, len(matrix) // _SAMPLE)], axis=0)
     least, most, half = matrix.min(), matrix.max(), len(sample) // 2
     widest_gap = np.maximum(sample[0] - least, most - sample[-1])
     widest_gap = np.maximum(widest_gap, np.diff(sample, axis=0).max(axis=0))
     narrowest_half = (sample[half:] - sample[: len(sample) - half]).min(axis=0)
     has_fractions_below_0 = ((sample < 0) & (sample != sample.round())).any(axis=0)
-    is_clear = (widest_gap <= _FAR * narrowest_half) & (has_fractions_below_0 | (least >= 0))
+    is_clear = (widest_gap <= _RANGES * narrowest_half) & (has_fractions_below_0 | (least >= 0))
     return np.flatnonzero(~is_clear)
 
 
@@ -201,9 +209,9 @@ def whole_weights(weights: np.ndarray, others: list[Column]) -> Iterator[Finding
     yield messages.WHOLE_WEIGHTS._replace(severity=severity)
 
 
-def larger_clusters(labels: list[Column], assigned: np.ndarray) -> Iterator[Finding]:
+def larger_clusters(design_columns: list[Column], assigned: np.ndarray) -> Iterator[Finding]:
     """Whether fewer of the clusters' columns would also explain the assignment."""
-    columns = [column for column in labels if column.role == "clusters"]
+    columns = [column for column in design_columns if column.role == "clusters"]
     if len(columns) < 2:
         return
     clusters = len(as_groups(columns)[1])
@@ -217,18 +225,19 @@ def larger_clusters(labels: list[Column], assigned: np.ndarray) -> Iterator[Find
             )
 
 
-def whole_assignment(design: Design, labels: list[Column], assigned: Column) -> list[Finding]:
+def whole_assignment(
+    design: Design, design_columns: list[Column], assigned: Column
+) -> list[Finding]:
     """Whether the design could have drawn the assignment of everyone, analysed or not."""
-    if not labels:
+    if not design_columns:
         return []
-    rows = is_recorded([assigned, *labels])
+    rows = is_recorded([assigned, *design_columns])
     try:
-        arms = as_binary(keep_rows(assigned, rows))[None]
-        plan = design._plan([keep_rows(column, rows) for column in labels], arms.size)
-        plan.observe(arms)
+        z = as_binary(keep_rows(assigned, rows))
+        plan = observed_plan(design, [keep_rows(c, rows) for c in design_columns], z)
     except InputError:  # the trouble is in rows that are left out anyway
         return []
-    return plan.check_assignments(arms)
+    return plan.check_assignments(z[None])
 
 
 # The fit
@@ -237,15 +246,12 @@ def whole_assignment(design: Design, labels: list[Column], assigned: Column) -> 
 def chosen_method(method: Method) -> Iterator[Finding]:
     """Say where the analysis is not Lin's adjustment in each block, and what it costs."""
     case, choice, units = method.situation, method.choice, method.units
-    why = choice.reason and messages.REASONS[choice.reason.name]
-    if choice.slopes is Slopes.ON_PEOPLE:
-        yield messages.SLOPES_ON_PEOPLE.format(why=why)
-    elif choice.pooled:
-        yield messages.POOLED.format(why=why)
-    elif case.asked == "within" and (case.many_blocks or case.small_blocks):
-        yield messages.ALONE_AS_ASKED
-    elif case.asked == "common" and not case.blocked:
+    if choice.why is not None:
+        yield choice.why
+    elif case.asked == "common":
         yield messages.NOTHING_TO_POOL
+    if case.asked == "within" and case.many_blocks and not choice.pooled:
+        yield messages.NOT_POOLED_AS_ASKED
 
     is_weighted = method.request.weights is not None and units.unequal_weights.any()
     if choice.pooled and is_weighted and np.ptp(units.chances) > 0:
@@ -264,9 +270,10 @@ def regressions(
     """Name the arms whose covariates are collinear, and count the units with leverage 1."""
     deficient = list(zip(*diagnostics.rank_deficient.reshape(2, -1).T.nonzero(), strict=True))
     for block, arm in deficient[:_MOST_ARMS_NAMED]:
-        units, of_block = plan.block(block)
-        members = units[assigned[units] == arm]
-        causes = "; ".join(c for x in covariates for c in _constant_in_arm(x, units, members))
+        rows, label = plan.block(block)
+        members = rows[assigned[rows] == arm]
+        causes = "; ".join(c for x in covariates for c in _constant_in_arm(x, rows, members))
+        of_block = "" if label is None else f" of block {listing([label])}"
         yield messages.COLLINEAR.format(
             arm=ARMS[arm], block=of_block, causes=causes or "the covariates are collinear"
         )
@@ -276,15 +283,15 @@ def regressions(
         yield messages.SATURATED.format(units=counted(saturated, "unit"))
 
 
-def _constant_in_arm(column: Column, units: np.ndarray, members: np.ndarray) -> Iterator[str]:
-    """How a covariate that varies among `units` fails to among an arm's `members`."""
+def _constant_in_arm(column: Column, rows: np.ndarray, members: np.ndarray) -> Iterator[str]:
+    """How a covariate that varies among a block's `rows` fails to among an arm's `members`."""
     if isinstance(column.values, pd.Categorical):
         present = set(column.values[members])
-        absent = [level for level in column.values[units].unique() if level not in present]
+        absent = [level for level in column.values[rows].unique() if level not in present]
         if absent:
             yield f"{column.label} lacks {listing(absent)}"
         return
-    overall, inside = (as_covariates([keep_rows(column, u)], 0) for u in (units, members))
+    overall, inside = (as_covariates([keep_rows(column, u)], 0) for u in (rows, members))
     for k in range(len(overall)):
         if len(whiten(overall[k, None])) > len(whiten(inside[k, None])):
             position = f" {k}" if column.values.ndim == 2 else ""
@@ -317,9 +324,6 @@ def explained_part(effects: Effects) -> Iterator[Finding]:
             yield messages.EXPLAINED_TOO_LARGE
 
 
-# The result
-
-
 def few_events(outcome: np.ndarray) -> Iterator[Finding]:
     """Whether all but a few units have the same outcome."""
     first = np.sort(outcome[: 2 * FEW_EVENTS + 1])  # if so, it is the median of any so many
@@ -337,6 +341,9 @@ def few_units(weights: np.ndarray, clustered: bool) -> Iterator[Finding]:
         noun, equal = ("cluster", "size") if clustered else ("unit", "weight")
         worth = f", as good as {effective:g} of equal {equal}" if effective < len(weights) else ""
         yield messages.FEW_UNITS.format(units=counted(len(weights), noun), worth=worth)
+
+
+# The sets
 
 
 def confidence_sets(

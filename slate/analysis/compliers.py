@@ -91,14 +91,15 @@ def compliers(
         table, (no_outcome, received, assigned), variables, design, missing, weights
     )
     request = Request.checked([], "HC2", critical, weights=experiment.weights)
-    estimator = experiment.plan.method(request).estimator
+    method = experiment.plan.method(request)
     z, w = experiment.assigned, experiment.responses[1]
     types = {"complier": w, "always-taker": -w * ~z, "never-taker": (1 - w) * z}
-    overall = estimator.fit(z, experiment.responses).effects
-    findings = [*experiment.findings, *checks.first_stage(overall), *checks.rem_covariance(overall)]
+    overall = method.estimator.fit(z, experiment.responses).effects
+    findings = [*experiment.findings, *checks.chosen_method(method)]
+    findings += [*checks.first_stage(overall), *checks.rem_covariance(overall)]
 
     def ratio(top: np.ndarray, bottom: np.ndarray, origin: float = 0.0) -> dict[str, Any]:
-        effects = estimator.fit(z, np.array([top, bottom])).effects
+        effects = method.estimator.fit(z, np.array([top, bottom])).effects
         findings.extend(checks.rem_covariance(effects))
         return {
             "estimate": origin + float(wald_estimate(effects)),

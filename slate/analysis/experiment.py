@@ -1,5 +1,6 @@
 """From the user's table or arrays to a checked experiment, and from that to a fit."""
 
+from functools import partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from slate import messages
 from slate.analysis import checks
 from slate.analysis.missing import Losses, fill_gaps, indicate_gaps, leave_out
 from slate.designs.complete import Complete
-from slate.designs.design import Design, Plan, check_design
+from slate.designs.design import Design, Plan, check_design, observed_plan
 from slate.errors import InputError, listing, option
 from slate.estimators.choice import Method
 from slate.estimators.estimator import Fit
@@ -69,22 +70,22 @@ def check_experiment(
     w = None if received is None else find_column(table, "received", received)
     z = find_column(table, "assigned", assigned)
     main = [y, z] if w is None else [y, w, z]
-    xs, all_labels = find_columns(table, "covariate", covariates), design._columns(table)
+    xs, all_design_columns = find_columns(table, "covariate", covariates), design._columns(table)
     weighting = [] if weights is None else [find_column(table, "weights", weights)]
-    _require_fixed_before_assignment(xs + all_labels + weighting, main)
+    _require_fixed_before_assignment(xs + all_design_columns + weighting, main)
 
     with collecting() as findings:
-        columns = main + xs + all_labels + weighting
+        columns = main + xs + all_design_columns + weighting
         findings += [finding for column in columns for finding in column.findings]
         if missing == "indicate":
             complete_rows(columns, drop=True)  # the covariates too must line up, and be finite
-            columns = main + all_labels + weighting
-        losses = leave_out(columns, design, all_labels, drop=missing != "raise", dose=dose)
+            columns = main + all_design_columns + weighting
+        losses = leave_out(columns, design, all_design_columns, drop=missing != "raise", dose=dose)
         findings += losses.findings
-        (y, w, arms), labels, with_gaps, weighting = (
-            [keep_rows(column, losses.kept) for column in part]
-            for part in ([y, w or z, z], all_labels, xs, weighting)
-        )
+        analysed = partial(keep_rows, rows=losses.kept)
+        y, w, arms = analysed(y), analysed(z if w is None else w), analysed(z)
+        with_gaps, weighting = list(map(analysed, xs)), list(map(analysed, weighting))
+        design_columns = list(map(analysed, all_design_columns))
         xs = _with_indicators(with_gaps, findings) if missing == "indicate" else with_gaps
         if (n := len(y.values)) < 4:
             raise InputError(
@@ -94,17 +95,16 @@ def check_experiment(
         responses = np.empty((2, n))
         responses[0], responses[1] = as_numbers(y), as_numbers(w) if dose else as_binary(w)
         is_treated = as_binary(arms)
-        plan = design._plan(labels, n)
-        plan.observe(is_treated[None])
+        plan = observed_plan(design, design_columns, is_treated)
 
     doses = [w._replace(values=responses[1])] if dose else []
-    balanced = [c for c in labels if c.name is None or c.name not in [x.name for x in xs]]
-    findings += checks.far_values([y, *doses, *with_gaps, *balanced, *weighting])
-    findings += checks.larger_clusters(labels, is_treated)
+    balanced = [c for c in design_columns if c.name is None or c.name not in [x.name for x in xs]]
+    findings += checks.outliers([y, *doses, *with_gaps, *balanced, *weighting])
+    findings += checks.larger_clusters(design_columns, is_treated)
     if losses.kept is None:
         findings += plan.check_assignments(is_treated[None])
     else:
-        findings += checks.whole_assignment(design, all_labels, z)
+        findings += checks.whole_assignment(design, all_design_columns, z)
 
     # Shift Y and rescale a dose: then a large mean costs no precision, and no tolerance has units.
     origin, span = (float(responses[0, 0]), 0.0), 1.0
@@ -115,12 +115,13 @@ def check_experiment(
         responses[1], treatment = (responses[1] - origin[1]) / span, "dose"
         findings.append(messages.DOSE)
     relative = None
-    for column in weighting:
+    if weighting:
+        (column,) = weighting
         values = as_numbers(column)
         relative = values / values.max() if np.ptp(values) else None
         by = "" if column.name is None else f" by {listing([column.name])}"
         findings.append(messages.WEIGHTED.format(by=by))
-        findings += checks.whole_weights(values, [y, w, arms, *xs, *labels])
+        findings += checks.whole_weights(values, [y, w, arms, *xs, *design_columns])
     return Experiment(
         responses=responses,
         assigned=is_treated,
@@ -162,7 +163,7 @@ def _with_indicators(covariates: list[Column], findings: list[Finding]) -> list[
 
 
 def fit_experiment(experiment: Experiment, method: Method) -> tuple[Fit, list[Finding]]:
-    """The effects, and what the checks find in the regressions."""
+    """The effects, and what the checks find in the method and its regressions."""
     plan, assigned = experiment.plan, experiment.assigned
     fit = method.estimator.fit(assigned, experiment.responses)
     # Covariates that tell the arms apart must be collinear inside them.
@@ -172,7 +173,8 @@ def fit_experiment(experiment: Experiment, method: Method) -> tuple[Fit, list[Fi
             f"comparable. {_covariate_to_blame(experiment)}"
         )
     diagnostics, covariates = fit.diagnostics, experiment.covariates
-    if np.any(diagnostics) and covariates is not experiment.with_gaps:
+    is_singular = diagnostics.rank_deficient.any() or diagnostics.saturated.any()
+    if is_singular and any(pd.isna(column.values).any() for column in experiment.with_gaps):
         # The indicator of a few gaps is often constant in an arm, or fits one unit exactly. That
         # is harmless, and not the user's doing, so judge the covariates without those indicators.
         covariates = indicate_gaps(
@@ -183,7 +185,8 @@ def fit_experiment(experiment: Experiment, method: Method) -> tuple[Fit, list[Fi
         )
         without = plan.method_ignoring_balance(method.request._replace(covariates=covariates))
         diagnostics = without.estimator.fit(assigned, experiment.responses).diagnostics
-    return fit, list(checks.regressions(diagnostics, plan, assigned, covariates))
+    about_regressions = checks.regressions(diagnostics, plan, assigned, covariates)
+    return fit, [*checks.chosen_method(method), *about_regressions]
 
 
 def _covariate_to_blame(experiment: Experiment) -> str:

@@ -48,13 +48,15 @@ def robust_f(effects: Effects) -> np.ndarray:
 def why_no_vtf(effects: Effects, alpha: float) -> Finding | None:
     """The reason, if the VtF set does not apply."""
     low, high = ALPHA_RANGE
-    needs = {
-        "a normal limit, which ReM has only with adjustment": effects.limit.is_normal,
-        "normal critical values, not Student's t": effects.df is None,
-        f"an alpha from {low:g} to {high:g}": low <= alpha <= high,
-        "a positive semi-definite covariance": effects.covariance.is_valid().all(),
-    }
-    return next((messages.NO_VTF.format(what=what) for what in needs if not needs[what]), None)
+    if not effects.limit.is_normal:
+        return messages.NO_VTF.format(what="a normal limit, which ReM has only with adjustment")
+    if effects.df is not None:
+        return messages.NO_VTF.format(what="normal critical values, not Student's t")
+    if not low <= alpha <= high:
+        return messages.NO_VTF.format(what=f"an alpha from {low:g} to {high:g}")
+    if not effects.covariance.is_valid().all():
+        return messages.NO_VTF.format(what="a positive semi-definite covariance")
+    return None
 
 
 @dataclass(frozen=True)
@@ -124,6 +126,8 @@ class Details(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Inference:
+    """The numbers of a result. `LateResult` documents the fields, and displays them."""
+
     estimate: float
     std_error: float
     critical_value: float
@@ -149,11 +153,11 @@ class Inference:
 
     @property
     def effective_size(self) -> float | None:
-        """How many of the observations that carry the variance the smaller arm can expect.
+        """The smaller arm's size over the kurtosis of Y − τ̂W, allowing for the design.
 
-        Without blocks, clusters or weights it is that arm's size over the kurtosis of Y − τ̂W:
-        a third of the arm for a normal outcome, and the expected events for a rare one. It is 0
-        if the estimate is undefined or has no variance, and None from `late_from_summary`.
+        That is a third of the arm for a normal outcome, and for a rare event the number that
+        the arm can expect. It is 0 if the estimate is undefined or has no variance, and None
+        from `late_from_summary`.
         """
         return self._details.effective_size
 
@@ -200,12 +204,12 @@ class Inference:
 
     @property
     def pooled(self) -> bool:
-        """Whether there are blocks, and they were pooled and not analysed one by one."""
+        """Whether each arm has one mean over all the blocks. Common slopes alone do not count."""
         return self._details.sample is not None and self._details.sample.pooled
 
     @property
     def control_mean(self) -> float | None:
-        """The control arm's mean outcome, unadjusted, with each block counted by its size."""
+        """The control arm's unadjusted mean outcome, with the weights of the estimate."""
         sample = self._details.sample
         return None if sample is None else sample.control.mean_outcome
 
@@ -255,7 +259,7 @@ class Inference:
         t = np.asarray(null)
         if t.dtype.kind not in "iuf" or not (abs(t) < 1e100).all():
             raise InputError(f"null is {null!r}. Give a number below 1e100 in size, or an array.")
-        effects, rule, _, guard, *_ = self._details
+        effects, rule, guard = self._details.effects, self._details.rule, self._details.guard
         if method == "recommended":
             method = recommended_method(self)
         if method == "two_stage":
@@ -300,6 +304,7 @@ def conclude(
 
 
 def details(fit: Inference) -> Details:
+    """What lies behind a result."""
     return fit._details
 
 

@@ -122,12 +122,16 @@ def late(
     with collecting() as findings:
         findings += experiment.findings
         method = experiment.plan.method(request)
-        fit, about_regressions = fit_experiment(experiment, method)
+        fit, about_the_fit = fit_experiment(experiment, method)
     assert fit.guard is not None and fit.effective_size is not None
-    effects, *tests = (_in_units_of_dose(e, experiment.span) for e in (fit.effects, *fit.guard))
+    effects = _unscale_dose(fit.effects, experiment.span)
+    guard = Guard(*(_unscale_dose(test, experiment.span) for test in fit.guard))
 
-    findings += [*checks.chosen_method(method), *about_regressions]
-    findings += [*checks.first_stage(effects, dose), *checks.rem_covariance(effects)]
+    findings += [
+        *about_the_fit,
+        *checks.first_stage(effects, dose),
+        *checks.rem_covariance(effects),
+    ]
     findings += checks.few_events(experiment.responses[0])
     clustered = experiment.plan.clusters is not None
     if clustered or request.weights is not None:
@@ -135,12 +139,12 @@ def late(
     warn(findings)
 
     size, sample = float(fit.effective_size), _sample(experiment, method)
-    details = Details(effects, rule, tuple(findings), Guard(*tests), size, sample)
+    details = Details(effects, rule, tuple(findings), guard, size, sample)
     n, kept = experiment.plan.n, experiment.losses.kept
     return conclude(LateResult, details, n, 0 if kept is None else len(kept) - n, experiment.span)
 
 
-def _in_units_of_dose(effects: Effects, span: float) -> Effects:
+def _unscale_dose(effects: Effects, span: float) -> Effects:
     """Undo the division of a dose by its range."""
     if span == 1:
         return effects
@@ -152,7 +156,7 @@ def _in_units_of_dose(effects: Effects, span: float) -> Effects:
         received=effects.received * span,
         covariance=stretched(effects.covariance),
         classical_variance=effects.classical_variance * span**2,
-        explained=effects.explained and stretched(effects.explained),
+        explained=None if effects.explained is None else stretched(effects.explained),
     )
 
 
@@ -160,15 +164,21 @@ def _sample(experiment: Experiment, method: Method) -> Sample:
     """Describe each arm, and how the two were compared."""
     plan, assigned, pooled = experiment.plan, experiment.assigned, method.choice.pooled
     weights = method.request.weights_or_ones(plan.n)
-    # The arms' means weigh the blocks as the estimator does.
-    chances = plan.chances() if pooled else plan.treated_shares(assigned, weights)
+    # The arms' means weigh the blocks as the estimator does: by the chance of treatment if they
+    # are pooled, and otherwise by the share of each block's weight that was treated.
+    units, clusters = method.units, plan.clusters
+    treated = units.weights * (assigned if clusters is None else assigned[clusters.member])
+    own = units.blocks.by_unit(units.blocks.totals(treated) / units.blocks.totals(units.weights))
+    chances = units.chances if pooled else own
+    if clusters is not None:
+        chances = clusters.by_unit(chances)
     arms = []
     for z, shares in enumerate(arm_shares(assigned, weights, chances)):
         members = assigned == z
-        n_clusters = None if plan.clusters is None else int(members[plan.clusters.member].sum())
+        n_clusters = None if clusters is None else int(members[clusters.member].sum())
         y, w = (experiment.responses @ shares * (1, experiment.span) + experiment.origin).tolist()
         arms.append(
-            Arm(int(np.count_nonzero(members)), n_clusters, y, w, experiment.losses.shares[z])
+            Arm(int(np.count_nonzero(members)), n_clusters, y, w, experiment.losses.lost_shares[z])
         )
     return Sample(
         *experiment.names,
@@ -184,9 +194,9 @@ def _sample(experiment: Experiment, method: Method) -> Sample:
 
 
 def _outcome_gap(experiment: Experiment) -> float | None:
-    """The most that a yes-or-no treatment can change an outcome that has only two values."""
+    """The gap between the outcome's two values. None if it has more, or W is not yes or no."""
     y = experiment.responses[0]  # whose first value is 0
-    if experiment.treatment != "yes or no" or len(set(y[:20].tolist())) > 2:
+    if experiment.treatment != "yes or no" or len(set(y[:20].tolist())) > 2:  # a shortcut
         return None
     return float(np.ptp(y)) if len(pd.unique(y)) == 2 else None
 

@@ -20,16 +20,16 @@ GAP = "(missing)"
 
 class Losses(NamedTuple):
     kept: np.ndarray | None = None  # which rows are analysed; None for all
-    shares: tuple[float, float] = (0.0, 0.0)  # of control and of treatment, that lack a value
+    lost_shares: tuple[float, float] = (0.0, 0.0)  # of control and of treatment, that lack a value
     findings: tuple[Finding, ...] = ()
 
 
 def leave_out(
-    columns: list[Column], design: Design, labels: list[Column], drop: bool, dose: bool
+    columns: list[Column], design: Design, design_columns: list[Column], drop: bool, dose: bool
 ) -> Losses:
     """Leave out rows of weight 0, then incomplete rows, then blocks that have an empty arm.
 
-    Incomplete rows are refused unless `drop` is set. `labels` are the design's own columns.
+    Incomplete rows are refused unless `drop` is set.
     """
     by_role = {column.role: column for column in columns}
     complete = complete_rows(columns, drop=True)  # which also checks that they line up
@@ -44,18 +44,18 @@ def leave_out(
     elif not (drop or lacking.any()):
         return Losses()
 
-    arms, blank, advice = _arms(by_role["assigned"], complete), ~everyone, ""
+    arms, blank = _arms(by_role["assigned"], complete), np.zeros_like(everyone)
     if "received" in by_role and lacking.any():
         blank = lacking & is_recorded([column for column in columns if column.role != "received"])
     if blank.any():
         findings += checks.blank_take_up(by_role["received"], blank, complete, arms, dose)
-        advice = findings[-1].advice
     kept, empty_blocks = complete, ""
     if drop or lacking.any():
-        kept, empty_blocks = _without_empty_arms(complete, has_weight, labels, arms)
+        kept, empty_blocks = _without_empty_arms(complete, has_weight, design_columns, arms)
     if lacking.any() and not drop:
         gaps = gap_counts([keep_rows(column, lacking) for column in columns])
         remedy = f"Fill them in, or leave those rows out with {option('missing', 'drop')}."
+        advice = checks.blank_remedy() if blank.any() else ""
         parts = [f"Values are missing in {gaps}.", advice, remedy, empty_blocks]
         raise InputError(" ".join(filter(None, parts)))
     dropped, others = lacking & ~blank, np.count_nonzero(complete & ~kept)
@@ -76,13 +76,13 @@ def leave_out(
     # Weights for non-response are 0 for those without an outcome, who are lost all the same.
     lost = lacking | ~is_recorded([by_role["outcome"]])
     at_risk = has_weight | lost
-    control, treated = (
-        float(lost[arm].sum() / max(1, arm.sum()))
-        for arm in (at_risk & (arms == z) for z in (0, 1))
+    in_arm = at_risk & (arms == 0), at_risk & (arms == 1)
+    control, treated = (float(lost[arm].sum() / max(1, arm.sum())) for arm in in_arm)
+    known = ~np.isnan(arms) & (is_recorded(design_columns) if design_columns else everyone)
+    tested = _without_empty_arms(known, at_risk, design_columns, arms)[0]
+    findings += checks.attrition(
+        lost & ~blank, arms, tested, design, design_columns, (control, treated)
     )
-    known = ~np.isnan(arms) & (is_recorded(labels) if labels else everyone)
-    tested = _without_empty_arms(known, at_risk, labels, arms)[0]
-    findings += checks.attrition(lost & ~blank, arms, tested, design, labels, (control, treated))
     return Losses(kept, (control, treated), tuple(findings))
 
 
@@ -111,10 +111,13 @@ def _arms(assigned: Column, analysed: np.ndarray) -> np.ndarray:
 
 
 def _without_empty_arms(
-    complete: np.ndarray, among: np.ndarray, labels: list[Column], arms: np.ndarray
+    complete: np.ndarray, among: np.ndarray, design_columns: list[Column], arms: np.ndarray
 ) -> tuple[np.ndarray, str]:
     """The complete rows `among` these whose block keeps both arms, and words on the others."""
-    kept, blocks = complete & among, [column for column in labels if column.role == "blocks"]
+    kept, blocks = (
+        complete & among,
+        [column for column in design_columns if column.role == "blocks"],
+    )
     if not blocks:
         return kept, ""
     labelled = is_recorded(blocks) & among

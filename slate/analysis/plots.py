@@ -1,6 +1,7 @@
 """Draw confidence sets. matplotlib is loaded only when something is drawn."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
@@ -26,9 +27,9 @@ COLORS = {
 
 def _color(label: str) -> str:
     """The colour of the method that a label mentions first."""
-    text = label.casefold().replace("-", "_")
-    places = {text.find(method): method for method in COLORS if method in text}
-    return COLORS[places[min(places)] if places else "neutral"]
+    words = " ".join(re.findall(r"[^\W_]+", label.casefold()))
+    named = re.search(rf"\b({'|'.join(COLORS).replace('_', ' ')})\b", words)
+    return COLORS[named[1].replace(" ", "_") if named else "neutral"]
 
 
 def plot_sets(

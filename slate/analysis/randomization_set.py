@@ -78,7 +78,7 @@ def randomization_set(
     )
     findings = [*experiment.findings, *fit_experiment(experiment, method)[1]]
 
-    listed = plan.listing(most=draws + 1)
+    listed = plan.all_assignments(most=draws + 1)
     if listed is None:
         others = plan.draw(draws, generator)
     else:

@@ -77,7 +77,10 @@ class LateResult(Inference):
         return pd.DataFrame(rows, index=pd.Index(list(sets), name="method"))
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as strict JSON types, with None for what is infinite or undefined."""
+        """The result as strict JSON types, with None for what is infinite or undefined.
+
+        Its "notes" are `notes` followed by `cautions`.
+        """
 
         def finite(value: float | None) -> float | None:
             return value if value is not None and math.isfinite(value) else None
@@ -101,7 +104,7 @@ class LateResult(Inference):
             "arms": {name: arm._asdict() for name, arm in arms.items()} or None,
             "guarded": ends(self.guarded),
             "guarded_pvalue": None if self.guarded is None else self.pvalue(method="guarded"),
-            "take_up": self.take_up and dict(zip(ARMS, self.take_up, strict=True)),
+            "take_up": {name: arm.take_up for name, arm in arms.items()} or None,
             "pooled": self.pooled,
             "n": self.n,
             "n_dropped": self.n_dropped,

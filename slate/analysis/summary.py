@@ -19,7 +19,7 @@ WIDTH = 79
 
 def _heading(fit: Inference) -> list[str]:
     """The title, the design and the method."""
-    effects, rule, found, *_, sample = details(fit)
+    effects, rule, sample = details(fit).effects, details(fit).rule, details(fit).sample
     if sample is None:
         lines = ["Sample LATE, from a summary"]
         if effects.explained is not None:
@@ -40,7 +40,7 @@ def _heading(fit: Inference) -> list[str]:
         lines.append(f"Wald uses λ = {fit.critical_value:.4g}, and the FAR set is the {form} one.")
     if fit.df is not None:
         lines.append(f"Student's t is used, with {fit.df:.4g} degrees of freedom.")
-    return [*lines, *texts(found, Severity.DETAIL)]
+    return [*lines, *texts(details(fit).findings, Severity.DETAIL)]
 
 
 def _arms(fit: Inference) -> Rows:

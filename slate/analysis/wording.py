@@ -49,21 +49,23 @@ def name_adjustment(method: Method) -> str:
     columns = counted(method.rank, "covariate column")
     if method.choice.slopes is not Slopes.OWN and method.rank:
         return f"Common slopes for {columns}"
-    return f"Lin's adjustment for {columns}" if method.request.covariates else "No adjustment"
+    if method.request.covariates and not method.rank:
+        return "No adjustment, as the design leaves the covariates no variation"
+    return f"Lin's adjustment for {columns}" if method.rank else "No adjustment"
 
 
 def name_variance(method: Method, clustered: bool) -> str:
     """Such as "HC2 variance"."""
-    request, small = method.request, method.units.small
+    request, arm_of_one = method.request, method.units.arm_of_one
     if isinstance(method.estimator, RerandomizedEstimator):
         return "ReM variance"
     is_plain = not request.covariates and request.weights is None
     names = ("CR0", "CR2", "CR3") if clustered else ("EHW", "Neyman" if is_plain else "HC2", "HC3")
     name = f"{names[request.exponent]} variance"
-    if method.situation.blocked and small.all():
+    if method.situation.blocked and arm_of_one.all():
         name = f"between-{'pair' if (method.units.blocks.counts == 2).all() else 'block'} variance"
-    elif method.situation.blocked and small.any():
-        blocks = counted(small.sum(), "block")
+    elif method.situation.blocked and arm_of_one.any():
+        blocks = counted(arm_of_one.sum(), "block")
         name += f", with the between-block variance for the {blocks} with an arm of one"
     if method.choice.slopes is not Slopes.OWN and method.rank:
         return f"the residuals' {name}, enlarged for the fitted slopes"

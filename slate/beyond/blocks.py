@@ -39,8 +39,10 @@ def small_block_weights(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The a and c for which Σ aₖ(eₖ − Σ cⱼeⱼ)² is a conservative variance.
 
-    They are Pashley and Miratrix's (2021), unless one block is half of the
-    small ones. Then each is measured from the overall estimate.
+    The small blocks have shares s that add up to S. Pashley and Miratrix (2021)
+    take c = s/S and a = S²r/(S + Σ r), with r = s²/(S − 2s); for two equal
+    blocks a is 2s². If one block has half of S or more, each is measured from
+    the overall estimate instead, with a = {s/(1 − s)}².
     """
     s = np.where(small, shares, 0.0)
     total = s.sum()
@@ -65,14 +67,15 @@ def combined_df(
     of its effect under the same independent errors.
     """
     squares = shares**2 * ~small
-    # For the small blocks P = (diag a + cu′ + uc′) diag s, expanded here.
-    (a, c), s = small_block_weights(shares, small), variances
+    # Σ aₖ(eₖ − c′e)² is the quadratic form with matrix diag a + cu′ + uc′, for
+    # this u. The small blocks' P is that times diag v, expanded below.
+    (a, c), v = small_block_weights(shares, small), variances
     u = a.sum() * c / 2 - a
-    trace = s @ (a + 2 * c * u)
+    trace = v @ (a + 2 * c * u)
     norm = (
-        s**2 @ (a * a + 4 * a * c * u)
-        + 2 * (s @ (c * u)) ** 2
-        + 2 * (s @ c**2) * (s @ u**2)
+        v**2 @ (a * a + 4 * a * c * u)
+        + 2 * (v @ (c * u)) ** 2
+        + 2 * (v @ c**2) * (v @ u**2)
     )
     return satterthwaite_df(
         moments[0] @ squares + trace, moments[1] @ squares**2 + norm
@@ -86,7 +89,8 @@ def adjustment_bias(
 
     Each coefficient `fitted` in an arm biases its mean by the order of
     (1/n_z − 1/n_b) times the noise. Combining shrinks the noise but not that.
-    With equal arms the result is their number in an arm, over √n.
+    For f coefficients and odds o = n₁/n₀ in each block, the result is
+    Σ f(o + 1/o)/√Σ n_b(2 + o + 1/o). With equal arms that is Σ f/√n.
     """
     odds = n_treated / (counts - n_treated)
     bias = fitted @ (odds + 1 / odds)  # both are n times their true size

@@ -54,23 +54,23 @@ def fisher_covariance(variables: np.ndarray, units: Units) -> np.ndarray:
 
 
 def fisher_terms(
-    variables: np.ndarray, units: Units, within: bool = False
+    variables: np.ndarray, units: Units, centre_on_block: bool = False
 ) -> np.ndarray:
     """A column for each unit, whose squares and products add up to V⁰.
 
     V⁰ = Σ n³/(n₁n₀) Σ rr′/(n − 1), over the blocks and their n units. r is a
     unit's share of all the weight, times its deviation from the weighted mean,
     enlarged for its leverage h as in HC2. That mean and h are those of the
-    whole trial, or of the unit's block if blocks are analysed `within`.
+    whole trial, or with `centre_on_block` those of the unit's own block.
     """
     blocks, weights = units.blocks, units.weights
-    groups = blocks if within else OneGroup(len(weights))
+    groups = blocks if centre_on_block else OneGroup(len(weights))
     h = weights / groups.by_unit(groups.totals(weights))
     h_if_equal = groups.by_unit(1 / groups.counts)
     enlarged = np.sqrt((1 - h_if_equal) / one_minus_leverage(h))
     r = groups.demean(variables, weights)
     r *= weights / weights.sum() * enlarged
-    if not within:  # assignment varies only inside the blocks
+    if not centre_on_block:  # assignment varies only inside the blocks
         r -= blocks.by_unit(blocks.means(r, np.ones(len(weights))))
     n, n1 = blocks.counts.astype(float), units.n_treated
     r *= blocks.by_unit(np.sqrt(n**3 / (n1 * (n - n1)) / (n - 1)))

@@ -44,7 +44,11 @@ class CommonSlopes(NamedTuple):
     def subtract(
         self, assigned: np.ndarray, responses: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The responses less x's part, and the factor for their covariance.
+        """The responses less β̂′x, and the factor for their covariance.
+
+        With q for the responses less their block means, β̂ = b_qx − τ̂·b_zx
+        (Frisch and Waugh). The b are slopes on x alone, and τ̂ is the
+        coefficient of Z given x. Names like `zx` are weighted sums of products.
 
         The factor is ν/(ν − K) for the fitting, times 1/(1 − R²), with the R²
         of Z on x.
@@ -152,12 +156,14 @@ def double_counting(assigned: np.ndarray, units: Units) -> float:
 
     Weights fixed beforehand differ between a block's arms only by chance. With
     1/π in them, the gap in their logarithms is the block's log odds of control.
+    The statistic sums the treated units' centred log weights times those log
+    odds, and divides by the sum's standard deviation under randomization.
     """
     blocks, n1, ones = units.blocks, units.n_treated, np.ones(len(assigned))
     n, n0 = blocks.counts, blocks.counts - n1
-    logs = snap(
-        blocks.demean(np.log(units.squared_weights / units.weights), ones), 1e3
-    )
+    person_weight = units.squared_weights / units.weights  # typical, in a unit
+    # No logarithm of a float exceeds 1e3, so that bounds their rounding error.
+    logs = snap(blocks.demean(np.log(person_weight), ones), 1e3)
     odds, spread = np.log(n0 / n1), n0 * n1 / n
     odds = snap(odds - np.average(odds, weights=spread), 1.0)
     variances = spread * blocks.totals(logs**2) / (n - 1)
@@ -168,15 +174,18 @@ def double_counting(assigned: np.ndarray, units: Units) -> float:
 def ratio_df(
     assigned: np.ndarray, shares: np.ndarray, units: Units
 ) -> np.ndarray:
-    """The pooled ratio's df, if people's errors were independent and alike."""
+    """The pooled ratio's df, if people's errors were independent and alike.
+
+    With s for the variance of a unit's term, it is (Σ s)²/Σ q, over the blocks.
+    q adds k/(k − 1) Σ s² over a block's two arms of k units. In a block with an
+    arm of one, it is (Σ s)²/(1 − n_b/n).
+    """
     blocks, k = units.blocks, units.n_treated
-    s = (
-        shares**2 * units.squared_weights / units.weights**2
-    )  # a unit's variance
+    s = shares**2 * units.squared_weights / units.weights**2
     large = sum(
         blocks.totals(s**2 * arm) * size / np.maximum(size - 1, 1)
         for arm, size in ((assigned, k), (~assigned, blocks.counts - k))
     )
     small = blocks.totals(s) ** 2 / (1 - blocks.counts / len(units.weights))
-    norm = np.where(units.small, small, large).sum(axis=-1)
+    norm = np.where(units.arm_of_one, small, large).sum(axis=-1)
     return satterthwaite_df(s.sum(axis=-1), norm)

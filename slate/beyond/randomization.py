@@ -40,7 +40,9 @@ def standardize_outcome(
     y, w = shifted - shifted.mean(axis=1, keepdims=True)
     centre = y @ w / (w @ w) if w.any() else 0.0
     rest = snap(y - centre * w, np.abs(y).max())
-    scale = rest.std() / (w.std() or 1.0) or abs(centre) or 1.0
+    scale = rest.std() / (w.std() or 1.0)
+    if not scale:  # Y is a multiple of W, plus a constant
+        scale = abs(centre) or 1.0
     return np.array([rest / scale, responses[1]]), centre, scale
 
 
@@ -50,7 +52,7 @@ def _quartics(effects: Effects) -> tuple[np.ndarray, np.ndarray]:
     numerator = np.array([y * y, -2 * y * w, w * w])
     # A statistic that is 0/0 for every t is 0, as it would be with any
     # variance.
-    v = v._replace(outcome=v.outcome + ~np.any([y, w, *v], axis=0))
+    v = v._replace(outcome=np.where(np.any([y, w, *v], axis=0), v.outcome, 1))
     variance = np.array([v.outcome, -2 * v.cross, v.received])
     variance_size = np.array(
         [v.outcome, 2 * np.sqrt(v.outcome * v.received), v.received]

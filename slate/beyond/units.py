@@ -27,8 +27,8 @@ class Units(NamedTuple):
         return np.minimum(self.n_treated, self.blocks.counts - self.n_treated)
 
     @property
-    def small(self) -> np.ndarray:
-        """Whether a block has an arm of one unit, which shows no variance."""
+    def arm_of_one(self) -> np.ndarray:
+        """Whether each block has an arm of one unit, which has no variance."""
         return self.smaller_arm == 1
 
     @property
@@ -63,6 +63,8 @@ def cluster_means(
         exact = clusters.means(values, weights)
         order = exact.argsort()
         steps = np.diff(exact[order], prepend=-np.inf)
-        new = steps > NEGLIGIBLE * np.ptp(values)
-        mean[order] = exact[order][new][new.cumsum() - 1]
+        # In sorted order, each mean takes the first value of its run.
+        starts_run = steps > NEGLIGIBLE * np.ptp(values)
+        firsts, run = exact[order][starts_run], starts_run.cumsum() - 1
+        mean[order] = firsts[run]
     return means

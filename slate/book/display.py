@@ -18,6 +18,7 @@ from slate.book.numbering import installed
 Format = str | Callable[[Any], str]
 
 _LIBRARY = Path(__file__).parents[1]
+_RENAMED = {"stand_ins": "linearized_outcomes"}  # downloaded notebooks use the old names
 
 
 def say(text: str) -> None:
@@ -93,7 +94,7 @@ def source(*names: str) -> None:
         name: f"From `{file}`:\n\n````python\n{code}\n````" for name, file, code in _definitions()
     }
     absent = "*This version of the library has no function called `{}`.*"
-    listings = [found.get(name, absent.format(name)) for name in names]
+    listings = [found.get(_RENAMED.get(name, name), absent.format(name)) for name in names]
     start = '<details class="listing"><summary>The library\'s code</summary>'
     publish({"text/markdown": "\n\n".join([start, *listings, "</details>"])})
 

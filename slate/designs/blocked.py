@@ -33,11 +33,11 @@ class Blocked(Design):
     blocks : column name, or array of shape (n,)
         Each unit's block. With several columns, a block is a combination of values.
     slopes : {"auto", "common", "within"}
-        "common" is the pooled analysis: one set of slopes for all blocks, and one ratio for
-        each arm. "within" analyses each block alone, but for common slopes if some arm has
-        no room for its own. That is biased when blocks are many and have covariates or
-        unequal weights, so "auto" does it only while the bias is slight, and else pools. People's
-        weights alone never cause pooling if a typical block has about 15 or more in each arm.
+        "common" is the pooled analysis: one set of slopes for all blocks, and one weighted mean
+        for each arm. "within" analyses each block alone, with common slopes only if some arm is
+        too small for its own. That is biased when blocks are many and have covariates or unequal
+        weights, so "auto" does it only while the bias is slight, and otherwise pools. But if a
+        typical block has about 15 people or more in each arm, it keeps its own weighted means.
     """
 
     blocks: Any
@@ -106,7 +106,7 @@ class BlockedPlan(Plan):
             assigned[:, units] = rng.permuted(np.tile(pattern, (size, 1, 1)), axis=-1)
         return assigned
 
-    def listing(self, most: int) -> np.ndarray | None:
+    def all_assignments(self, most: int) -> np.ndarray | None:
         shapes, total = list(zip(self.counts.tolist(), self.n_treated.tolist(), strict=True)), 1
         for shape in shapes:
             if (total := total * count_subsets(*shape)) > most:
@@ -117,13 +117,6 @@ class BlockedPlan(Plan):
         for block, (ways, pick) in enumerate(zip(choices, picks, strict=True)):
             assigned[:, self.blocks.codes == block] = ways[pick]
         return assigned
-
-    def chances(self) -> np.ndarray:
-        return self.blocks.by_unit(self.n_treated / self.counts)
-
-    def treated_shares(self, assigned: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        totals = self.blocks.totals
-        return self.blocks.by_unit(totals(assigned * weights) / totals(weights))
 
     def units(self, weights: np.ndarray, squared_weights: np.ndarray) -> Units:
         return Units(self.blocks, self.n_treated, weights, squared_weights)
@@ -146,7 +139,5 @@ class BlockedPlan(Plan):
             return f"randomization within {len(self.counts):,} matched pairs"
         return f"randomization within {counted(len(self.counts), 'block')}"
 
-    def block(self, number: int) -> tuple[np.ndarray, str]:
-        label = self.labels[number]
-        words = "" if label is None else f" of block {listing([label])}"
-        return np.flatnonzero(self.blocks.codes == number), words
+    def block(self, number: int) -> tuple[np.ndarray, Any]:
+        return np.flatnonzero(self.blocks.codes == number), self.labels[number]

@@ -60,15 +60,15 @@ class ClusteredPlan(Plan):
         codes, names = as_groups(blocks) if blocks else (np.zeros(self.n, int), [None])
         if split := self._varying(codes[None]):
             raise InputError(
-                f"More than one block has units of cluster {split}. If labels start again "
+                f"More than one block has units of cluster {listing(split)}. If labels start again "
                 "in each block, give the blocks' column among the clusters too."
             )
         self.inner = BlockedPlan(codes[clusters.member], names, slopes, "cluster")
 
-    def _varying(self, rows: np.ndarray) -> str:
-        """Name the clusters within which some row is not constant."""
+    def _varying(self, rows: np.ndarray) -> list:
+        """The labels of the clusters within which some row is not constant."""
         odd = (rows != rows[:, self.clusters.member][:, self.clusters.codes]).any(axis=0)
-        return listing(self.labels[code] for code in np.unique(self.clusters.codes[odd]))
+        return [self.labels[code] for code in np.unique(self.clusters.codes[odd])]
 
     def treat(self, n_treated: Any) -> None:
         self.inner.treat(n_treated)
@@ -76,7 +76,7 @@ class ClusteredPlan(Plan):
     def observe(self, assigned: np.ndarray) -> None:
         if mixed := self._varying(assigned):
             raise InputError(
-                f"Assignment varies inside cluster {mixed}. Correct those rows. If units "
+                f"Assignment varies inside cluster {listing(mixed)}. Correct those rows. If units "
                 "were assigned one by one within these groups, they are blocks, not clusters."
             )
         self.inner.observe(assigned[:, self.clusters.member])
@@ -84,16 +84,9 @@ class ClusteredPlan(Plan):
     def draw_batch(self, size: int, rng: np.random.Generator) -> np.ndarray:
         return self.inner.draw_batch(size, rng)[:, self.clusters.codes]
 
-    def listing(self, most: int) -> Any:
-        listed = self.inner.listing(most)
+    def all_assignments(self, most: int) -> Any:
+        listed = self.inner.all_assignments(most)
         return None if listed is None else listed[:, self.clusters.codes]
-
-    def chances(self) -> np.ndarray:
-        return self.clusters.by_unit(self.inner.chances())
-
-    def treated_shares(self, assigned: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        by_cluster = assigned[self.clusters.member], self.clusters.totals(weights)
-        return self.clusters.by_unit(self.inner.treated_shares(*by_cluster))
 
     def method(self, request: Request) -> Method:
         self.inner.require_arms()
@@ -111,6 +104,6 @@ class ClusteredPlan(Plan):
     def describe(self) -> str:
         return self.inner.describe()
 
-    def block(self, number: int) -> tuple[np.ndarray, str]:
-        clusters, words = self.inner.block(number)
-        return np.flatnonzero(np.isin(self.clusters.codes, clusters)), words
+    def block(self, number: int) -> tuple[np.ndarray, Any]:
+        clusters, label = self.inner.block(number)
+        return np.flatnonzero(np.isin(self.clusters.codes, clusters)), label

@@ -45,13 +45,10 @@ class CompletePlan(Plan):
             drawn = np.concatenate([drawn, more])
         return drawn[:size]
 
-    def listing(self, most: int) -> np.ndarray | None:
+    def all_assignments(self, most: int) -> np.ndarray | None:
         if count_subsets(self.n, self.n_treated) > most:
             return None
         return np.concatenate(list(all_subsets(self.n, self.n_treated)))
-
-    def chances(self) -> np.ndarray:
-        return np.array(self.n_treated / self.n)
 
     def units(self, request: Request) -> Units:
         weights = request.weights_or_ones(self.n)

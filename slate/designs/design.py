@@ -2,7 +2,7 @@
 
 A `Design` is what the user states: the names of columns, and perhaps a balance rule. Given the
 units it makes a `Plan`, which draws and lists assignments. Given a `Request`, a plan prepares
-the `Method` that reduces data to effects. No analysis asks which design it holds.
+the `Method` that reduces data to effects. An analysis asks a plan only whether it has clusters.
 """
 
 from abc import ABC, abstractmethod
@@ -41,16 +41,12 @@ class Plan(ABC):
         """Independent assignments, one in each row, True for treatment."""
 
     @abstractmethod
-    def listing(self, most: int) -> np.ndarray | None:
+    def all_assignments(self, most: int) -> np.ndarray | None:
         """Every allowed assignment, or None if there seem to be more than `most`."""
 
     @abstractmethod
     def method(self, request: Request) -> Method:
         """How to reduce data to effects. It refuses arms that are too small for the request."""
-
-    @abstractmethod
-    def chances(self) -> np.ndarray:
-        """Each unit's chance of being assigned to treatment, before any balance rule."""
 
     @abstractmethod
     def describe(self) -> str:
@@ -65,10 +61,6 @@ class Plan(ABC):
         """The method for the same design without any balance rule."""
         return self.method(request)
 
-    def treated_shares(self, assigned: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        """For each unit, the share of its block's weight that is treated, if there are blocks."""
-        return self.chances()
-
     def check_assignments(self, assigned: np.ndarray) -> list[Finding]:
         """Any reason to think that the design did not draw these rows of assignments."""
         return []
@@ -77,9 +69,9 @@ class Plan(ABC):
         """Whether the design leaves too few assignments to draw from."""
         return []
 
-    def block(self, number: int) -> tuple[np.ndarray, str]:
-        """The units that are adjusted together, and words for them to follow "the arm"."""
-        return np.arange(self.n), ""
+    def block(self, number: int) -> tuple[np.ndarray, Any]:
+        """The rows of a block, and its label. Without blocks, all the rows and None."""
+        return np.arange(self.n), None
 
 
 class Design(ABC):
@@ -106,6 +98,13 @@ def check_design(design: Any) -> Design:
             "slate.Blocked(blocks) or slate.Clustered(clusters)."
         )
     return design
+
+
+def observed_plan(design: Design, columns: list[Column], assigned: np.ndarray) -> Plan:
+    """Apply a design to units that have been assigned."""
+    plan = design._plan(columns, len(assigned))
+    plan.observe(assigned[None])
+    return plan
 
 
 def is_recorded(columns: list[Column]) -> np.ndarray:

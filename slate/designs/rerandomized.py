@@ -77,7 +77,7 @@ class Rerandomized(Design):
     def __post_init__(self) -> None:
         if self.threshold is None and self.acceptance is None:
             object.__setattr__(self, "acceptance", 0.01)
-        self._limit(1)
+        self._limit(1)  # refuses a bad acceptance or threshold now, and not at the first draw
         if options.slopes(self.slopes) != "auto" and isinstance(self._redrawn, Complete):
             raise InputError("slopes is for blocks or clusters. Give blocks, or omit slopes.")
 
@@ -97,12 +97,12 @@ class Rerandomized(Design):
         x = whiten(as_covariates([c for c in columns if c.role == _ROLE], most_levels=n // 2))
         plan = self._redrawn._plan([c for c in columns if c.role != _ROLE], n)
         if isinstance(plan, BlockedPlan):
-            return BalancedBlocks(plan, x, np.ones(n), self._limit)
+            return BlockedRemPlan(plan, x, np.ones(n), self._limit)
         if isinstance(plan, ClusteredPlan):
             means, sizes = cluster_means(x, plan.clusters, np.ones(n)), 1.0 * plan.clusters.counts
-            plan.inner = BalancedBlocks(plan.inner, means, sizes, self._limit)
+            plan.inner = BlockedRemPlan(plan.inner, means, sizes, self._limit)
             return plan
-        return BalancedPlan(x, self._limit(len(x)))
+        return RemPlan(x, self._limit(len(x)))
 
 
 def balance_limit(n_covariates: int, acceptance: float | None, threshold: float | None) -> Limit:
@@ -128,7 +128,7 @@ def describe_limit(limit: Limit) -> str:
     return f"rerandomization on {columns}, acceptance {limit.acceptance:.3g}"
 
 
-class Balanced(Plan):
+class RedrawingPlan(Plan):
     """A plan that redraws until the Mahalanobis distance is at most `limit.threshold`."""
 
     limit: Limit
@@ -166,7 +166,7 @@ class Balanced(Plan):
     @cached_property
     def _none_passes(self) -> bool:
         """Whether the design is small enough to list, and nothing in it passes."""
-        listed = self.listing(_FEW_PASSING)
+        listed = self.all_assignments(_FEW_PASSING)
         return listed is not None and not len(listed)
 
     def _most_candidates(self, most: int) -> int:
@@ -174,7 +174,7 @@ class Balanced(Plan):
         return int(max(most, min(most / self.limit.acceptance, _MOST_LISTED)))
 
     def check_choices(self) -> list[Finding]:
-        passing = self.listing(2 * _FEW_CHOICES) if self.limit.acceptance < 1 else None
+        passing = self.all_assignments(2 * _FEW_CHOICES) if self.limit.acceptance < 1 else None
         if passing is None or len(passing) >= _FEW_CHOICES:
             return []
         return [messages.FEW_PASS.format(assignments=counted(len(passing), "assignment"))]
@@ -189,7 +189,7 @@ class Balanced(Plan):
         return [messages.UNBALANCED.format(distance=distance, threshold=threshold)]
 
 
-class BalancedPlan(Balanced, CompletePlan):
+class RemPlan(RedrawingPlan, CompletePlan):
     """The paper's ReM."""
 
     def __init__(self, x: np.ndarray, limit: Limit) -> None:
@@ -203,7 +203,7 @@ class BalancedPlan(Balanced, CompletePlan):
             return mahalanobis(assigned, self.x)
         return distances(assigned, self.x, self.n_treated)
 
-    def listing(self, most: int) -> np.ndarray | None:
+    def all_assignments(self, most: int) -> np.ndarray | None:
         if count_subsets(self.n, self.n_treated) > self._most_candidates(most):
             return None
         return np.concatenate(
@@ -217,7 +217,7 @@ class BalancedPlan(Balanced, CompletePlan):
         # Adjustment leaves the design nothing to add (Theorem 7). The paper has no weights.
         if request.covariates or request.weights is not None:
             return self.method_ignoring_balance(request)
-        if request.exponent != 1 or request.critical:
+        if not request.is_hc2 or request.critical:
             raise InputError(
                 "Rerandomization without adjustment has its own variance and critical value. "
                 "Omit variance and critical, or pass covariates to adjust."
@@ -230,7 +230,7 @@ class BalancedPlan(Balanced, CompletePlan):
         return describe_limit(self.limit)
 
 
-class BalancedBlocks(Balanced, BlockedPlan):
+class BlockedRemPlan(RedrawingPlan, BlockedPlan):
     """People or clusters in blocks, with their means of the whitened covariates in x."""
 
     def __init__(
@@ -256,12 +256,16 @@ class BalancedBlocks(Balanced, BlockedPlan):
         return BlockedPlan.draw_batch(self, size, rng)
 
     def distances(self, assigned: np.ndarray) -> np.ndarray:
-        control, treated = arm_shares(assigned, self.sizes, self.chances())
+        control, treated = arm_shares(
+            assigned, self.sizes, self.units(self.sizes, self.sizes).chances
+        )
         gaps = (treated - control) @ self.x.T
         return np.vecdot(gaps @ self._precision, gaps)
 
-    def listing(self, most: int) -> np.ndarray | None:
-        listed = BlockedPlan.listing(self, min(self._most_candidates(most), 10**8 // self.n))
+    def all_assignments(self, most: int) -> np.ndarray | None:
+        listed = BlockedPlan.all_assignments(
+            self, min(self._most_candidates(most), 10**8 // self.n)
+        )
         if listed is None:
             return None
         return np.concatenate([rows[self.accepts(rows)] for rows in in_batches(listed)])

@@ -19,7 +19,7 @@ class ByArm(Estimator):
     """What the two estimators below share."""
 
     x: np.ndarray  # whitened, with mean 0 in each block
-    within = False  # whether V⁰ measures each unit from its own block's mean
+    centre_on_block = False  # whether V⁰ measures each unit from its own block's mean
 
     @cached_property
     def slopes(self) -> CommonSlopes:
@@ -30,19 +30,19 @@ class ByArm(Estimator):
         """Weighted least squares on the units whose numbers are in `arm`."""
         return regress(pick(responses, arm), pick(self.x, arm), self.units.weights.take(arm))
 
-    def _df_moments(self, fits: list[Regression], arms: list[np.ndarray]) -> np.ndarray:
+    def _df_moments(self, regressions: list[Regression], arms: list[np.ndarray]) -> np.ndarray:
         """Bell and McCaffrey's tr P and ‖P‖², added over the two arms."""
         control, treated = (self.units.squared_weights.take(arm) for arm in arms)
-        return bell_mccaffrey(fits[0], control) + bell_mccaffrey(fits[1], treated)
+        return bell_mccaffrey(regressions[0], control) + bell_mccaffrey(regressions[1], treated)
 
     def _fisher_terms(self, assigned: np.ndarray, responses: np.ndarray) -> np.ndarray | None:
         """The terms of V⁰, for what common slopes leave of the responses."""
         if not self.request.guarded:
             return None
         if not len(self.x):
-            return fisher_terms(responses, self.units, self.within)
+            return fisher_terms(responses, self.units, self.centre_on_block)
         adjusted, factor = self.slopes.subtract(assigned, responses)
-        terms = fisher_terms(adjusted, self.units, self.within)
+        terms = fisher_terms(adjusted, self.units, self.centre_on_block)
         terms *= np.sqrt(factor)[..., None, None]
         return terms
 
@@ -65,11 +65,15 @@ class OneBlock(ByArm):
     def fit(self, assigned: np.ndarray, responses: np.ndarray) -> Fit:
         shape = (*assigned.shape[:-1], -1)
         arms = [arm.nonzero()[-1].reshape(shape) for arm in (~assigned, assigned)]
-        control, treated = fits = [self._regress(responses, arm) for arm in arms]
+        control, treated = regressions = [self._regress(responses, arm) for arm in arms]
         effects = adjusted_effects(control, treated, self.request.exponent)
-        diagnostics = Diagnostics.of(fits, len(self.x), self.request.exponent)
-        df = satterthwaite_df(*self._df_moments(fits, arms)) if self.request.needs_df else None
-        del control, treated, fits  # to save memory
+        diagnostics = Diagnostics.of(regressions, len(self.x), self.request.exponent)
+        df = (
+            satterthwaite_df(*self._df_moments(regressions, arms))
+            if self.request.needs_df
+            else None
+        )
+        del control, treated, regressions  # to save memory
         return self._answer(effects, diagnostics, df, self._fisher_terms(assigned, responses))
 
 
@@ -93,7 +97,7 @@ class WithinBlocks(ByArm):
         request: Request,
         pooled: bool = False,
     ) -> None:
-        self.units, self.request, self.within = units, request, not pooled
+        self.units, self.request, self.centre_on_block = units, request, not pooled
         self.covariates, self.x, self.ranks = covariates, x, ranks
         self.shares = units.blocks.totals(units.weights) / units.weights.sum()
         # Blocks of one shape are fitted together, and `order` puts them back in their places.
@@ -114,34 +118,36 @@ class WithinBlocks(ByArm):
         return np.concatenate(by_stack, axis=-1)[..., self.order]
 
     def fit(self, assigned: np.ndarray, responses: np.ndarray) -> Fit:
-        exponent, small = self.request.exponent, self.units.small
+        exponent, arm_of_one = self.request.exponent, self.units.arm_of_one
         effects, diagnostics, moments, variances = [], [], [], []
         responses = np.ascontiguousarray(responses)  # or each stack would copy them
         for stack in self.stacks:
             arms = stack.arms(assigned)
-            control, treated = fits = [self._regress(responses, arm) for arm in arms]
+            control, treated = regressions = [self._regress(responses, arm) for arm in arms]
             effects.append(adjusted_effects(control, treated, exponent))
-            diagnostics.append(Diagnostics.of(fits, self.ranks[stack.blocks], exponent))
+            diagnostics.append(Diagnostics.of(regressions, self.ranks[stack.blocks], exponent))
             if self.request.needs_df:
-                moments.append(self._df_moments(fits, arms))
-                variances.append(self._variance_if_independent(fits, arms))
+                moments.append(self._df_moments(regressions, arms))
+                variances.append(self._variance_if_independent(regressions, arms))
 
-        combined = combine(effects[0].transform(self._by_block, *effects[1:]), self.shares, small)
+        combined = combine(
+            effects[0].transform(self._by_block, *effects[1:]), self.shares, arm_of_one
+        )
         df = None
         if self.request.needs_df:
             by_block = self._by_block(*moments), self._by_block(*variances)
-            df = combined_df(*by_block, self.shares, small)
+            df = combined_df(*by_block, self.shares, arm_of_one)
         deficient, saturated = (self._by_block(*part) for part in zip(*diagnostics, strict=True))
         # An arm of one always has leverage 1, and its block's variance is not used.
-        found = Diagnostics(deficient, np.where(small, 0, saturated))
+        found = Diagnostics(deficient, np.where(arm_of_one, 0, saturated))
         return self._answer(combined, found, df, self._fisher_terms(assigned, responses))
 
     def _variance_if_independent(
-        self, fits: list[Regression], arms: list[np.ndarray]
+        self, regressions: list[Regression], arms: list[np.ndarray]
     ) -> np.ndarray:
         """The variance of a block's effect, if people's errors were independent with variance 1."""
         control, treated = (
             np.vecdot((fit.omega / fit.weights) ** 2, self.units.squared_weights[arm])
-            for fit, arm in zip(fits, arms, strict=True)
+            for fit, arm in zip(regressions, arms, strict=True)
         )
         return control + treated

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slate import messages
 from slate.beyond.blocks import adjustment_bias
 from slate.beyond.pooled import common_slopes, slopes_on_people, whiten_across
 from slate.beyond.units import Units, cluster_means
@@ -17,6 +18,7 @@ from slate.estimators.by_arm import OneBlock, WithinBlocks
 from slate.estimators.estimator import Estimator, Request, require_units
 from slate.estimators.paper import CompleteEstimator
 from slate.estimators.wrappers import AfterCommonSlopes, FromClusterMeans, PooledRatio
+from slate.findings import Finding
 from slate.kernels.blocks import whiten_within
 from slate.numerics.groups import Groups
 
@@ -35,47 +37,43 @@ class Slopes(Enum):
     ON_PEOPLE = auto()  # once, on the people in all the clusters
 
 
-class Reason(Enum):
-    """Why each block, or each arm, is not analysed alone."""
-
-    ASKED = auto()
-    FEW_CLUSTERS = auto()
-    SMALL_BLOCKS = auto()
-    MANY_BLOCKS = auto()
-
-
 class Situation(NamedTuple):
     """All that the choice depends on. None of it involves the outcomes."""
 
     asked: str  # the user's `slopes`: "auto", "common" or "within"
     blocked: bool
     adjusted_clusters: bool  # there are clusters and covariates
-    few_clusters: bool  # too few for a slope on each of their mean covariates
-    small_blocks: bool = False  # some arm of a block is too small for slopes of its own
-    many_blocks: bool = False  # so many that the blocks' biases add up
-    own_ratios: bool = False  # each block keeps its weighted means, even after common slopes
+    # K covariates leave no degree of freedom: in an arm, or with blocks in the whole trial.
+    few_clusters: bool
+    # Some arm of a block has fewer than K + 2 units.
+    too_small_for_slopes: bool = False
+    # The biases of analysing each block alone add up to over `_MOST_BIAS` standard errors.
+    many_blocks: bool = False
+    # Weights differ, and the user asked for "within" or a typical arm reaches `_LARGE_ARM`.
+    ratio_in_each_block: bool = False
 
 
 class Choice(NamedTuple):
     slopes: Slopes
-    pooled: bool  # whether each arm has one weighted mean over all the blocks
-    reason: Reason | None = None
+    pooled: bool  # whether each arm has one weighted mean over all the blocks: the pooled ratio
+    why: Finding | None = None  # if it is not Lin's adjustment in each block
 
 
 def choose(case: Situation) -> Choice:
     """The first row that applies, as in the table of the chapter on blocks and clusters."""
-    pooled = case.blocked and not case.own_ratios
-    asked_common = case.asked == "common"
+    pooled = case.blocked and not case.ratio_in_each_block
     if case.few_clusters:
-        return Choice(Slopes.ON_PEOPLE, pooled, Reason.FEW_CLUSTERS)
-    if asked_common and not case.blocked and case.adjusted_clusters:
-        return Choice(Slopes.ON_PEOPLE, False, Reason.ASKED)
-    if asked_common and case.blocked:
-        return Choice(Slopes.COMMON, True, Reason.ASKED)
-    if case.small_blocks:
-        return Choice(Slopes.COMMON, pooled, Reason.SMALL_BLOCKS)
+        return Choice(Slopes.ON_PEOPLE, pooled, messages.ON_PEOPLE_FEW_CLUSTERS)
+    if case.asked == "common" and not case.blocked and case.adjusted_clusters:
+        return Choice(Slopes.ON_PEOPLE, False, messages.ON_PEOPLE_AS_ASKED)
+    if case.asked == "common" and case.blocked:
+        return Choice(Slopes.COMMON, True, messages.POOLED_AS_ASKED)
+    if case.too_small_for_slopes:
+        why = messages.POOLED_SMALL_BLOCKS if pooled else messages.ONLY_SLOPES_COMMON
+        return Choice(Slopes.COMMON, pooled, why)
     if case.many_blocks and case.asked == "auto":
-        return Choice(Slopes.COMMON, pooled, Reason.MANY_BLOCKS)
+        why = messages.POOLED_MANY_BLOCKS if pooled else messages.ONLY_SLOPES_COMMON
+        return Choice(Slopes.COMMON, pooled, why)
     return Choice(Slopes.OWN, False)
 
 
@@ -95,9 +93,9 @@ def prepare(
 ) -> Method:
     """The method for these units. `x` has people's covariates, even if the units are `clusters`."""
     blocked, weights = len(units.n_treated) > 1, request.weights_or_ones(x.shape[1])
-    if clusters is not None or (blocked and units.small.any()):
+    if clusters is not None or (blocked and units.arm_of_one.any()):
         request = request._replace(critical=request.critical or "t")
-    if blocked and request.exponent != 1 and units.small.all():
+    if blocked and not request.is_hc2 and units.arm_of_one.all():
         raise InputError(
             "Matched pairs and other small blocks use the variance across blocks. Omit variance."
         )
@@ -124,7 +122,8 @@ def prepare(
     else:
         is_the_papers = clusters is None and request.weights is None
         estimator = (CompleteEstimator if is_the_papers else OneBlock)(units, unit_x, request)
-        require_units(len(units.weights), units.n_treated[0], rank := len(estimator.x))
+        rank = len(estimator.x)
+        require_units(len(units.weights), units.n_treated[0], rank)
     if choice.slopes is Slopes.COMMON:
         across = whiten_across(unit_x, units.blocks, units.weights)
         if rank := len(across):
@@ -152,12 +151,12 @@ def _with_blocks(
     # The pooled ratio counts weights for non-response twice, so large blocks of people avoid it.
     has_large_arms = bool(unequal.any()) and are_people and _typical_arm(units) >= _LARGE_ARM
     # In smaller blocks a weighted mean is a ratio, which is biased as one more slope would be.
-    fitted = ranks if has_large_arms else ranks + unequal
+    fitted = ranks if has_large_arms else ranks + unequal.astype(int)
     bias = adjustment_bias(fitted, units.n_treated, units.blocks.counts)
     return situation._replace(
-        small_blocks=bool(((ranks > 0) & (ranks + 2 > units.smaller_arm)).any()),
+        too_small_for_slopes=bool(((ranks > 0) & (ranks + 2 > units.smaller_arm)).any()),
         many_blocks=bias > _MOST_BIAS,
-        own_ratios=has_large_arms or (bool(unequal.any()) and situation.asked == "within"),
+        ratio_in_each_block=has_large_arms or (bool(unequal.any()) and situation.asked == "within"),
     )
 
 

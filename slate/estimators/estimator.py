@@ -41,6 +41,11 @@ class Request(NamedTuple):
         return cls(covariates, exponent, critical, **more)
 
     @property
+    def is_hc2(self) -> bool:
+        """Whether the variance is the default, which is Neyman's without covariates."""
+        return self.exponent == 1
+
+    @property
     def needs_df(self) -> bool:
         return self.critical == "t" or self.guarded
 
@@ -95,11 +100,15 @@ class Fit(NamedTuple):
     @property
     def singular(self) -> Any:
         """Whether each assignment of a batch had a singular regression."""
-        return np.reshape(self.diagnostics, (4, len(self.neyman.outcome), -1)).any(axis=(0, 2))
+        either = self.diagnostics.rank_deficient | (self.diagnostics.saturated > 0)
+        return either.reshape(2, len(self.neyman.outcome), -1).any(axis=(0, 2))
 
 
 class Estimator(ABC):
-    """Reduces data to effects. `responses` has a row for Y and one for W, and a column a unit."""
+    """Reduces data to effects. `responses` has a row for Y and one for W, and a column a unit.
+
+    All the assignments of a batch must treat the same number of units in each block.
+    """
 
     units: Units
     request: Request

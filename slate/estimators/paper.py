@@ -30,7 +30,7 @@ class CompleteEstimator(OneBlock):
     """
 
     def fit(self, assigned: np.ndarray, responses: np.ndarray) -> Fit:
-        if len(self.x) or self.request.exponent != 1:
+        if len(self.x) or not self.request.is_hc2:
             return super().fit(assigned, responses)
         effects = difference_in_means(assigned, responses)
         return self._unadjusted(effects, self._fisher_terms(assigned, responses))
@@ -71,18 +71,17 @@ class RerandomizedEstimator(Estimator):
 
     def fit(self, assigned: np.ndarray, responses: np.ndarray) -> Fit:
         effects = rerandomized_effects(assigned, responses, self.x, self.limit)
-        if not self.request.guarded:
-            return self._answer(effects, _none_singular(effects), df=None, terms=None)
-        return self._with_guard(effects, responses)
+        return self._finish(effects, responses if self.request.guarded else None)
 
     def fit_batch(self, assigned: np.ndarray, responses: Responses) -> Fit:
         moments = arm_moments(split_arms(assigned, self.x, responses))
-        effects = rerandomized_batch(moments, self.limit)
-        if not self.request.guarded:
-            return self._answer(effects, _none_singular(effects), df=None, terms=None)
-        return self._with_guard(effects, observed(assigned, responses))
+        seen = observed(assigned, responses) if self.request.guarded else None
+        return self._finish(rerandomized_batch(moments, self.limit), seen)
 
-    def _with_guard(self, effects: Effects, responses: np.ndarray) -> Fit:
+    def _finish(self, effects: Effects, responses: np.ndarray | None) -> Fit:
+        """Add Fisher's covariance and its explained part, if there are `responses` for them."""
+        if responses is None:
+            return self._answer(effects, _none_singular(effects), df=None, terms=None)
         terms, x_terms = fisher_terms(responses, self.units), fisher_terms(self.x, self.units)
         cross = terms @ x_terms.T
         explained = cross @ np.linalg.inv(x_terms @ x_terms.T) @ cross.mT

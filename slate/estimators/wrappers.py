@@ -1,6 +1,7 @@
 """Estimators that transform the data, and hand them to another estimator.
 
-`choice.py` nests them: common slopes outermost, then cluster means, then the pooled ratio.
+`choice.py` nests those that it needs. From the outside in, they are slopes fitted on people,
+cluster means, slopes fitted on the units, and the pooled ratio.
 The formulas are in `beyond/pooled.py`, and in the book's chapter on blocks and clusters.
 """
 
@@ -29,10 +30,11 @@ _DOUBLE_COUNTED = 3.5
 
 
 class AfterCommonSlopes(Estimator):
-    """The `inner` estimator, which has no covariates, applied to Y − β̂_Y′x and W − β̂_W′x.
+    """The `inner` estimator, without covariates, applied to Y − β̂′(x − x̄_b), and likewise W.
 
-    Its covariance is multiplied by ν/{(ν − K)(1 − R²)} and its df by (ν − K)/ν, for K slopes on
-    ν residual degrees of freedom, and the R² of Z on x.
+    x̄_b is the weighted mean in the unit's block, and β̂ the slopes of `CommonSlopes`.
+    The covariance is multiplied by ν/{(ν − K)(1 − R²)} and its df by (ν − K)/ν, for K slopes on
+    ν residual degrees of freedom, and the R² of Z on x within blocks.
     """
 
     def __init__(self, slopes: CommonSlopes, inner: Estimator) -> None:

@@ -1,1 +1,1 @@
-"""Arithmetic that the formulas rely on. It knows nothing about experiments."""
+"""Arithmetic that the formulas rely on. It knows nothing about designs or estimators."""

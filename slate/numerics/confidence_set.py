@@ -128,7 +128,10 @@ def intersect(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 
 def pair_up(rows: np.ndarray, ends: np.ndarray, unbounded: np.ndarray) -> np.ndarray:
-    """Pair each row's ends, and ±∞ for the unbounded rows, into a batch of sets."""
+    """Pair each row's ends, and ±∞ for the unbounded rows, into a batch of sets.
+
+    `ends[i]` is an end of the set numbered `rows[i]`.
+    """
     open_rows = np.flatnonzero(unbounded)
     infinite = np.full(len(open_rows), np.inf)
     ends = np.concatenate([ends, -infinite, infinite])

@@ -18,7 +18,10 @@ Functions = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 def crossings(f: Functions, rows: np.ndarray, knots: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The function's number and the place of every change between f ≤ 0 and f > 0."""
+    """The function's number and the place of every change between f ≤ 0 and f > 0.
+
+    `rows` numbers m functions, with shape (m, 1). `knots` has a sorted row of points for each.
+    """
     values = f(rows, knots)
     side = np.where(values[:, 1:-1] > 0, 1, -1)
     before, here, after = side * values[:, :-2], side * values[:, 1:-1], side * values[:, 2:]

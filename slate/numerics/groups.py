@@ -37,7 +37,7 @@ class Groups:
         return np.add.reduceat(values.take(self.order, axis=-1), self.starts, axis=-1, dtype=float)
 
     def by_unit(self, values: np.ndarray) -> np.ndarray:
-        """Give each unit the value of its group."""
+        """Give each unit the value of its group. `OneGroup` gives one value, for all."""
         return values.take(self.codes, axis=-1)
 
     def means(self, values: np.ndarray, weights: np.ndarray) -> np.ndarray:

@@ -1,6 +1,6 @@
 """The distribution of √(1 − s²) L + s ε, for a bounded symmetric L and a standard normal ε.
 
-The share s is called the noise. Results have an absolute error of about 1e-14.
+s is called the noise. Results have an absolute error of about 1e-14.
 """
 
 from collections.abc import Callable

@@ -78,7 +78,7 @@ def measures(
         typical_error: tuple[float, float],
         covered: np.ndarray,
         length: np.ndarray,
-        strong: np.ndarray = error[:0],
+        strong: np.ndarray | None = None,
     ) -> tuple[float, ...]:
         values, errors = zip(
             typical_error, _rate(covered), _median(length), _rate(strong), strict=True
@@ -105,8 +105,8 @@ def measures(
     return rows
 
 
-def _rate(events: np.ndarray) -> tuple[float, float]:
-    if not events.size:
+def _rate(events: np.ndarray | None) -> tuple[float, float]:
+    if events is None or not events.size:
         return np.nan, np.nan
     rate = np.count_nonzero(events) / events.size
     return rate, (rate * (1 - rate) / events.size) ** 0.5

@@ -148,7 +148,9 @@ def replicate(
     fit, findings = _repeat(population, design, request, draws, n_treated, assignments, rng)
     warn([*findings, *_check_vtf(vtf, fit.effects, alpha)])
     effects, score = fit.effects, scores(fit, rule, *target(population), vtf, keep_sets=sets)
-    kept = {name: score.pop(name) for name in list(score) if "_" not in name}
+    kept: dict[str, np.ndarray] = {
+        name: score.pop(name) for name in ("wald", "far", "vtf", "guarded") if name in score
+    }
     statistic, critical_value, strong = first_stage_test(effects, rule.p_plus, rule.gamma)
     score["two_stage_covers"], score["two_stage_length"] = two_stage(score, strong)
     table = pd.DataFrame(
@@ -186,6 +188,7 @@ def population_request(
     critical: str | None = None,
     guarded: bool = False,
 ) -> Request:
+    """Check what a simulation asks of its estimator."""
     if not isinstance(population, Population):
         raise InputError(f"population is a {type(population).__name__}. Give a slate.Population.")
     if options.switch("adjust", adjust) and population.covariates is None:
@@ -215,7 +218,7 @@ def _repeat(
         given = _given(assignments, population.n)
         plan.observe(given)
         batches, findings = in_batches(given), plan.check_assignments(given)
-    fit = population_effects(population, plan, request, batches)
+    fit = fit_population(population, plan, request, batches)
     if count := np.count_nonzero(fit.singular):
         findings.append(messages.SINGULAR_DRAWS.format(assignments=counted(count, "assignment")))
     is_rem = fit.effects.explained is not None
@@ -225,9 +228,10 @@ def _repeat(
     return fit, findings
 
 
-def population_effects(
+def fit_population(
     population: Population, plan: Plan, request: Request, batches: Iterable[np.ndarray]
 ) -> Fit:
+    """The effects for each assignment, from the outcomes that it would reveal."""
     outcome = np.array(population.outcome)
     # From one of its middle values, so that a large mean costs no precision.
     outcome -= np.quantile(outcome[0], 0.5, method="lower")
@@ -237,8 +241,10 @@ def population_effects(
 
 def _given(assignments: ArrayLike, n: int) -> np.ndarray:
     values = np.atleast_2d(options.array("assignments", assignments))
-    if values.shape[1:] != (n,) or not values.size or not np.isin(values, (0, 1)).all():
+    if values.shape[1:] != (n,) or not values.size:
         raise InputError(
             f"assignments has shape {values.shape}. Give rows of {n:,} zeros and ones."
         )
+    if (stray := ~np.isin(values, (0, 1))).any():
+        raise InputError(f"assignments has the value {values[stray][0]}. Give zeros and ones.")
     return values.astype(bool)

@@ -17,7 +17,7 @@ from slate.inputs import options
 from slate.simulation.measures import COLUMNS, measures
 from slate.simulation.population import Population
 from slate.simulation.random_populations import paper_family
-from slate.simulation.repeating import population_effects, population_request, simulate
+from slate.simulation.repeating import fit_population, population_request, simulate
 
 _KEYS = ("population", "n", "tau_w", "design", "adjustment", "method")
 
@@ -203,7 +203,7 @@ class _Grid(NamedTuple):
             adjust = name != "none"
             variance = name if adjust else "HC2"
             request = population_request(population, adjust, variance, guarded=self.guarded)
-            fit = population_effects(population, plan, request, batches)
+            fit = fit_population(population, plan, request, batches)
             for method, values in measures(fit, self.rules, population, self.vtf).items():
                 rows.append((number, size, rate, design, name, method, *values))
         return rows

@@ -31,7 +31,7 @@ def quietly(table, **options):
 
 
 def flagged(values):
-    return [found.text for found in checks.far_values([Column("x", None, 1.0 * values)])]
+    return [found.text for found in checks.outliers([Column("x", None, 1.0 * values)])]
 
 
 RNG = np.random.default_rng(3)
@@ -208,3 +208,17 @@ def test_assign_counts_the_assignments_that_pass_a_strict_rule():
         with pytest.warns(SlateWarning, match=f"passes only {passing} assignments"):
             slate.assign(n, design=design, rng=0)
     assert slate.assign(80, design=slate.Rerandomized(x[clusters]), rng=0).sum() == 40
+
+
+def test_every_entry_point_warns_of_weights_in_pooled_blocks_at_the_callers_line():
+    blocks = ROWS // 8
+    table = clean().assign(z=1 * (3 + blocks % 3 > ROWS % 8), k=1.5 + np.sin(ROWS))
+    given = {"received": "z", "assigned": "z", "weights": "k", "design": slate.Blocked(blocks)}
+    for function, more in (
+        (slate.late, {"outcome": "y"}),
+        (slate.randomization_set, {"outcome": "y", "draws": 99, "rng": 0}),
+        (slate.compliers, {}),
+    ):
+        with pytest.warns(SlateWarning, match="non-response") as caught:
+            function(table, **given, **more)
+        assert [warning.filename for warning in caught] == [__file__]

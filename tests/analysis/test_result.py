@@ -13,6 +13,7 @@ from scipy import stats
 
 import slate
 from slate.analysis.inference import details, why_no_vtf
+from slate.book import COLORS
 
 matplotlib.use("agg")
 COVARIANCE = [[0.01, 0.002], [0.002, 0.01]]
@@ -194,6 +195,13 @@ def test_a_result_prints_where_the_output_is_not_unicode():
     environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
     printed = subprocess.check_output([sys.executable, "-c", program], env=environment)
     assert printed.count(b"inf)") == 2 and b"] U [" in printed
+
+
+def test_a_label_gets_the_colour_of_the_first_method_that_it_names_as_a_word():
+    labels = {"Welfare (Wald)": "wald", "Platform": "neutral", "Two stage, not FAR": "two_stage"}
+    ax = slate.plot_sets(dict.fromkeys(labels, slate.ConfidenceSet([(0, 1)])))
+    assert [line.get_color() for line in ax.lines[::3]] == [COLORS[m] for m in labels.values()]
+    matplotlib.pyplot.close(ax.figure)
 
 
 def test_names_stay_text_in_html():

@@ -141,6 +141,12 @@ def test_without_received_no_format_speaks_of_compliers(data, tmp_path):
     assert f"[{low:.0f}, {high:.0f}]" in texts[0]
 
 
+def test_a_range_of_negative_numbers_keeps_its_signs(data, tmp_path):
+    fits = write(tmp_path / "t.md", data.assign(w=1 - data.w), ["y", "lost"])
+    low, high = sorted(fit.compliance for fit in fits.values())
+    assert f"negative ({low:.3g} to {high:.3g})" in markdown(tmp_path / "t.md")[1][0]
+
+
 def test_a_weighted_dose_is_not_called_take_up(data, tmp_path):
     settings = {"dose": True, "weights": data.m.to_numpy()}
     trial = slate.read_trial(data, outcome="y", **ARMS)

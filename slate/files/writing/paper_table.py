@@ -9,19 +9,17 @@ from slate.analysis import digits, wording
 from slate.analysis.inference import findings, recommended_method, sample_of
 from slate.analysis.result import LateResult
 from slate.files.trial import Trial
-from slate.findings import Kind
+from slate.findings import UNPUBLISHED
 
 Fits = Mapping[str, LateResult]
 
-# The other kinds are about the analyst's file and options, and not for the reader of a paper.
-_UNPUBLISHED = (Kind.READING, Kind.VALUES, Kind.COVARIATES)
 _SOURCES = {
     "two_stage": "The two-stage set is that of Zhong, Johansson and Zhang (2024).",
     "guarded": "A guarded set inverts the Anderson-Rubin test, under the larger of Neyman's and "
     "Fisher's margins of error.",
 }
 _MARKS = "†‡§¶"
-_NUMBER = re.compile(r"(?<![\w.])(−?\d+(?:,\d{3})*(?:\.\d+)?(?:e[+−]\d+)?%?)")
+_NUMBER = re.compile(r"(?<![\w.])([−-]?\d+(?:,\d{3})*(?:\.\d+)?(?:e[+−-]\d+)?%?)")
 
 
 class Row(NamedTuple):
@@ -91,7 +89,7 @@ def methods(trial: Trial, fit: LateResult) -> list[str]:
 
 def published_findings(fit: LateResult) -> list[str]:
     """What the reader of a paper needs to know, without the advice to the analyst."""
-    chosen = [found for found in findings(fit) if found.kind not in _UNPUBLISHED]
+    chosen = [found for found in findings(fit) if found.kind not in UNPUBLISHED]
     return list(dict.fromkeys(found.text for found in sorted(chosen, key=lambda f: f.kind.value)))
 
 
@@ -108,11 +106,13 @@ def paper_table(
     key.append("Means are unadjusted, and p is the set's p-value for no effect.")
     key += [_SOURCES[method] for method in sorted(set(map(recommended_method, results)))]
 
-    said = [[wording.reason(fit), *methods(trial, fit)] for fit in results]
+    reasons = [[wording.reason(fit)] for fit in results]
     unguarded = [k for k, fit in enumerate(results) if recommended_method(fit) != "guarded"]
     if 0 < len(unguarded) < len(results):  # only the guarded rows are marked
-        usual = " ".join(_said_once([[said[k].pop(0)] for k in unguarded]).values())
+        usual = " ".join(_said_once([reasons[k] for k in unguarded]).values())
         key.append(f"Unless a row's note says otherwise, {usual[0].lower()}{usual[1:]}")
+        reasons = [[] if k in unguarded else reason for k, reason in enumerate(reasons)]
+    said = [[*reason, *methods(trial, fit)] for reason, fit in zip(reasons, results, strict=True)]
     n_rows = len(trial.data) + sum(trial.left_out.values())
     any_left_out = bool(trial.left_out) or any(fit.n_dropped for fit in results)
     any_lost = any(map(wording.has_losses, results))
