@@ -10,7 +10,12 @@ addEventListener("load", async () => {
   for (const box of document.querySelectorAll(boxes)) watcher.observe(box);
 });
 
-// An exercise's link to "Run this chapter" also unfolds it.
-addEventListener("click", ({ target }) => {
-  if (target.closest(".slate-try a")) document.getElementById("run-this-chapter").open = true;
-});
+// A link unfolds what it points to, such as "Run this chapter" or a folded lemma.
+{
+  const unfold = (hash) => {
+    const fold = document.getElementById(hash.slice(1))?.closest("details");
+    if (fold) fold.open = true;
+  };
+  addEventListener("load", () => unfold(location.hash));
+  addEventListener("click", ({ target }) => unfold(target.closest("a")?.hash ?? ""));
+}

@@ -26,7 +26,8 @@ def assign(
 ) -> np.ndarray:
     """Draw an assignment, uniformly from those that the design allows.
 
-    Labels are taken exactly as written, so that a seed always redraws the same assignment.
+    Labels are taken exactly as written, so that a seed redraws the same assignment. Save the
+    assignment too, since NumPy does not promise that its generators will never change.
     There is a warning where `late` would read a column otherwise, and where a balance rule
     passes fewer than 100 assignments.
 

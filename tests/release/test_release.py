@@ -125,6 +125,12 @@ CORRECTED = {
 # Since dc52291:
 # - Columns of delimited text that were parsed twice could trade places.
 # - Take-up that is blank for the untreated is refused. Dropping it gave the per-protocol estimate.
+# - Codes labelled yes and no are 1 and 0 in an outcome or a dose. 1 = Yes, 2 = No flipped the sign.
+# - A unit is no longer taken for the header or a subheading, which lost rows.
+# - The labels 5 and "5,000" stay apart, and TRUE and 1 are one. Arms merged, and blocks split.
+# - Unlisted files change no edition, a repeated key in a parameter file is refused, and a site
+#   without solutions links to none. Each gave students the wrong material.
+# - `plot_sets` matches a method's name as a whole word. "Welfare" had FAR's colour.
 # - People of weight 0 without an outcome count in `share_lost`, which was 0.
 # - `your_experiment`, the summary and the tables lead with the recommended set. The guarded set
 #   could be twice as long as a large trial needs.
