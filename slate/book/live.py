@@ -14,9 +14,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from slate.analysis import wording
 from slate.analysis.checks import FEW_EVENTS
 from slate.analysis.late import late
 from slate.analysis.plots import COLORS
+from slate.beyond.guarded import LARGE_SIZE, STRONG_F
 from slate.book.display import publish
 from slate.book.figures import show
 from slate.inputs import options
@@ -53,6 +55,11 @@ PRESETS = {
 }
 _DRAWS, _SHOWN = 2000, 30
 
+# The library's thresholds, for the caution on few events and for the recommended set.
+CALCULATOR_RULES = {
+    "handful": FEW_EVENTS,
+    "thresholds": {"strong_f": STRONG_F, "large_size": LARGE_SIZE},
+}
 _ROLES = ["assigned", "received", "outcome"]
 
 
@@ -127,11 +134,12 @@ def _still(
     results = []
     for ax, name in zip(axes[0], sets, strict=True):
         pile(ax, fits[:_SHOWN], name, truth)
-        length = f"{fits[f'{name}_length'].median():.3g}".replace("inf", "∞")
+        median = fits[f"{name}_length"].median()
+        length = "mostly unbounded" if math.isinf(median) else f"length {median:.3g}"
         coverage = f"covers {fits[f'{name}_covers'].mean():.1%}"
-        ax.set_title(f"{NAMES[name]}\n{coverage}\nlength {length}", size=10.5)
+        ax.set_title(f"{NAMES[name]}\n{coverage}\n{length}", size=10.5)
         ax.set(xlabel="Effect", yticks=[])
-        results.append(f"{NAMES[name]} {coverage}, with median length {length}.")
+        results.append(f"{NAMES[name]} {coverage} ({length}).")
     axes[0, 0].set_ylabel(f"{_SHOWN} of {_DRAWS:,} assignments")
     outcome = f"{min(events, n // 2)} events" if events else f"selection {dials['selection']:g}"
     setting = f"{n:,} people, {people.compliance * 100:.3g}% compliers, {outcome}"
@@ -181,7 +189,7 @@ def live_calculator(trial: pd.DataFrame, caption: str, *, label: str) -> None:
     counts = np.zeros((2, 2, 2), dtype=int)
     np.add.at(counts, tuple(trial[_ROLES].to_numpy().T), 1)
     levels = {name: fit.to_dict()[name] for name in ("alpha", "gamma", "p_plus")}
-    offer("calculator", {"counts": counts.tolist(), "levels": levels, "handful": FEW_EVENTS})
+    offer("calculator", {"counts": counts.tolist(), "levels": levels, **CALCULATOR_RULES})
 
     figure, (above, below) = plt.subplots(2, figsize=(5.6, 3.7), height_ratios=(1, 1.1))
     rows = [
@@ -197,9 +205,8 @@ def live_calculator(trial: pd.DataFrame, caption: str, *, label: str) -> None:
     )
     above.set_axis_off()
     fit.plot(below)
-    alt = (
-        f"Eight counts. The estimate is {fit.estimate:.3f}, and the guarded set {fit.guarded:.3f}."
-    )
+    answer = f"The estimate is {fit.estimate:.3f}, with the confidence set {fit.recommended:.3f}."
+    alt = f"Eight counts, and four confidence sets. {answer} {wording.reason(fit)}"
     show(figure, caption, alt, label=label)
 
 

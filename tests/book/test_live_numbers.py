@@ -14,10 +14,10 @@ from chromium import METHODS, NEEDS_CHROMIUM, SEEDED, browser  # noqa: F401
 from scipy import stats
 
 import slate
-from slate.analysis.checks import FEW_EVENTS
-from slate.beyond.guarded import Guard, guarded_pvalue, guarded_set
+from slate.analysis import wording
+from slate.beyond.guarded import LARGE_SIZE, Guard, guarded_pvalue, guarded_set
 from slate.book import COLORS
-from slate.book.live import LIMITS, PRESETS, SCRIPTS, live_population
+from slate.book.live import CALCULATOR_RULES, LIMITS, PRESETS, SCRIPTS, live_population
 from slate.method.effects import Covariance, Effects
 from slate.numerics.confidence_set import as_set
 from slate.sources import CHAPTERS
@@ -139,7 +139,10 @@ def test_three_thousand_summaries_give_the_librarys_sets(run):
 
 
 def words_and_numbers(sentences):
-    text, number = " ".join(sentences).replace("−", "-"), r"-?\d[\d.e-]*"
+    text, number = (
+        " ".join(sentences).replace("−", "-").replace(",", ""),
+        r"-?\d+(?:\.\d+)?(?:e-\d+)?",
+    )
     return re.sub(number, "#", text), [float(found) for found in re.findall(number, text)]
 
 
@@ -149,22 +152,37 @@ def test_two_thousand_tables_give_the_librarys_sets_and_remarks(run):
     tables = rng.integers(most + 1).reshape(-1, 2, 2, 2)
     tables = [*tables[tables.sum(axis=(2, 3)).min(axis=1) >= 2][:2000]]
     tables.append(np.array([[[74, 11514], [0, 0]], [[34, 2385], [12, 9663]]]))  # vitamin A
+    tables.append(np.array([[[74, 25], [0, 1]], [[50, 45], [0, 5]]]))  # an impossible set
+    # Trials on either side of both thresholds of the recommended set.
+    as_assigned = np.array([[[1, 1], [0.3, 0.3]], [[0.3, 0.3], [1, 1]]])
+    tables += [*1 + rng.poisson(as_assigned * rng.uniform(0, 120, (500, 2, 2, 2)))]
     cases = [
-        (table.tolist(), {"levels": LEVELS[k % 3], "handful": FEW_EVENTS})
+        (table.tolist(), {"levels": LEVELS[k % 3], **CALCULATOR_RULES})
         for k, table in enumerate(tables)
     ]
     results = run("all => all.map(one => Slate.counts.analyseCounts(...one))", cases)
     cells, kinds = np.indices((2, 2, 2)).reshape(3, -1), set()
+    passed = set()
     for found, (table, given) in zip(results, cases, strict=True):
         columns = cells.repeat(np.ravel(table), axis=1)
         fit = analysed(dict(zip(ROLES, columns, strict=True)), **given["levels"])
         assert_agree(found, fit, fit.guarded, fit.pvalue(method="guarded"), table)
-        assert tuple(found["cautions"]) == fit.cautions, table
+        assert same(found["size"], fit.effective_size), table
+        if not math.isclose(fit.effective_size, LARGE_SIZE):  # where rounding error decides
+            assert found["method"] == fit.to_dict()["recommended_method"], table
+            assert same(found["sets"][found["method"]], fit.recommended.intervals), table
+            said, numbers = words_and_numbers([found["reason"]])
+            expected, values = words_and_numbers([wording.reason(fit)])
+            assert said == expected and numbers == pytest.approx(values, abs=0.11), table
+        passed.add((fit.first_stage.robust_f > 104.7, fit.effective_size >= 20))
+        if not np.isclose(np.abs(fit.recommended.intervals), 1).any():  # likewise
+            assert tuple(found["cautions"]) == fit.cautions, table
         (said, numbers), (expected, values) = map(words_and_numbers, (found["notes"], fit.notes))
-        # The languages round a half differently.
-        assert said == expected and numbers == pytest.approx(values, rel=0.01), table
+        assert numbers == pytest.approx(values, rel=0.01), table  # a half may round either way
+        # The words on a negative first stage change at F = 10.
+        assert said == expected or math.isclose(fit.first_stage.robust_f, 10), table
         kinds |= {sentence[:25] for sentence in (*fit.cautions, *fit.notes)}
-    assert len(cases) > 2000 and len(kinds) == 6
+    assert len(cases) > 2000 and len(kinds) == 7 and len(passed) == 4
 
 
 @pytest.mark.parametrize("cases", [[*PRESETS.values()], CORNERS], ids=["presets", "corners"])

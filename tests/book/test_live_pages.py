@@ -91,10 +91,26 @@ def assert_fits(page):
     assert page.locator(".slate-live, .live-heading").evaluate_all(too_wide) == 0
 
 
+def test_the_first_screen_says_where_to_start_and_a_laptops_has_the_dials(visit):
+    page = visit("index.html")
+    page.locator("h1 + .note").evaluate("note => note.remove()")  # only a part of the book has it
+
+    def bottom(part):
+        box = part.bounding_box()
+        return box["y"] + box["height"]
+
+    assert bottom(page.get_by_text("Start with Chapter 1")) < 600
+    page.set_viewport_size({"width": 1366, "height": 768})
+    assert bottom(page.locator(".live-dials")) < bottom(page.locator(".live-piles")) < 768
+
+
 def test_the_front_page_shows_why_wald_fails_and_what_far_costs(visit):
     page = visit("index.html")
-    assert page.locator(".live-heading > b").all_inner_texts() == ["Luck", "Wald", "FAR"]
-    assert re.search(r"Wald misses [34]\d% of the time, not 5%.*surplus of always", story(page))
+    assert page.locator(".live-heading > b").all_inner_texts() == ["Imbalance", "Wald", "FAR"]
+    assert page.locator("[aria-pressed=true]").inner_text() == "Many compliers"
+    press(page, "Few compliers")
+    assert "mostly unbounded" in page.locator(".live-far .live-heading").inner_text()
+    assert re.search(r"Wald misses [34]\d% of the time, not 5%.*extra always", story(page))
     assert re.search(r"FAR covers about as .* 9\d% of its sets are unbounded", story(page))
     assert page.locator(".live-wald .live-miss").count() > 3
     assert page.locator(".live-far .live-from").count() > 15
@@ -112,7 +128,8 @@ def test_the_front_page_shows_why_wald_fails_and_what_far_costs(visit):
 
 def test_the_keyboard_runs_the_experiment_and_the_address_keeps_it(visit):
     page = visit("index.html?other=kept")
-    page.get_by_role("button", name="No selection").focus()
+    press(page, "Few compliers")
+    page.get_by_role("slider", name="Treatment arm").focus()
     counts = []
     for keys in ("Tab Space", "Tab Enter", "Tab Enter", "Shift+Tab Shift+Tab Enter"):
         for key in keys.split():
@@ -122,7 +139,8 @@ def test_the_keyboard_runs_the_experiment_and_the_address_keeps_it(visit):
     assert page.locator(".live-wald .live-row").count() == 2 + 1  # one is the calculator's
     assert "Keep assigning" in story(page)
 
-    for key in ("Tab", "Tab", "Tab", "Home", "Tab", "ArrowRight", "Tab", "ArrowLeft", "Tab", "End"):
+    page.get_by_role("button", name="No selection").focus()
+    for key in ("Tab", "Home", "Tab", "ArrowRight", "Tab", "ArrowLeft", "Tab", "End"):
         page.keyboard.press(key)
     assert dials(page) == ["20", "3%", "7", "90%"]
     assert page.locator("[aria-pressed=true]").count() == 0
@@ -130,7 +148,7 @@ def test_the_keyboard_runs_the_experiment_and_the_address_keeps_it(visit):
     assert page.url.endswith(f"index.html?{settings}#fig-front")
     page.reload()
     assert dials(page) == ["20", "3%", "7", "90%"]
-    assert "Of 20 people, 1 complier is" in page.locator(".live-cast").inner_text()
+    assert "Of 20 people, 1 is a complier" in page.locator(".live-cast").inner_text()
 
 
 def test_a_bad_address_gets_a_message_beside_its_dial(visit):
@@ -204,11 +222,13 @@ def test_the_calculator_answers_as_the_library_does(visit):
 
     def expected(fit):
         estimate = f"{fit.estimate:.4g} (standard error {fit.std_error:.4g})"
-        p = wording.pvalue(fit.pvalue(method="guarded"))
-        rows = estimate, str(fit.guarded), p, f"{fit.compliance:.4g}"
+        rows = estimate, str(fit.recommended), f"{fit.pvalue(method='recommended'):.3g}"
+        rows += (f"{fit.compliance:.4g}",)
         return [row.replace("-", "−") for row in rows]
 
-    assert answer.all_inner_texts() == expected(slate.late(slate.datasets.improve(), **ROLES))
+    fit, first_set = slate.late(slate.datasets.improve(), **ROLES), page.locator(".live-line").first
+    assert answer.all_inner_texts() == expected(fit) and "Two-stage" in first_set.inner_text()
+    assert page.locator(".live-reason").inner_text() == wording.reason(fit)
     fields[0].focus()
     fields[0].select_text()
     for typed in ("6", "1,294", "0", " 100 ", "0", "0", "0", "100"):
@@ -223,7 +243,8 @@ def test_the_calculator_answers_as_the_library_does(visit):
     assert answer.all_inner_texts() == expected(fit)
     remarks = page.locator(".live-remark").all_inner_texts()
     assert len(remarks) == 2 and remarks == [f"Caution: {text}" for text in fit.cautions]
-    assert page.locator(".live-rule").inner_text() == wording.rule(fit)
+    assert page.locator(".live-reason").inner_text() == wording.reason(fit)
+    assert "Guarded" in first_set.inner_text()
     assert_fits(page)
 
     for typed in ("", "-1", "2.5", "1.294", "1,29", "1e3", "six", "10000001"):

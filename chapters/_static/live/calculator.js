@@ -1,4 +1,4 @@
-// The calculator for a trial's eight counts. slate/book/live_counts.py says what it is given.
+// The calculator for a trial's eight counts. slate/book/live.py says what it is given.
 "use strict";
 
 Slate.kinds.calculator = (given) => {
@@ -31,17 +31,16 @@ Slate.kinds.calculator = (given) => {
 
   function report(fit) {
     const level = `${number(100 * (1 - given.levels.alpha))}%`;
-    const p = fit.pvalues.guarded;
+    const p = fit.pvalues[fit.method];
     const error = `${number(fit.estimate)} (standard error ${number(fit.stdError)})`;
     const rows = {
       Estimate: fit.effects.w ? error : "undefined",
-      [`${level} guarded set`]: set(fit.sets.guarded),
+      [`${level} confidence set`]: set(fit.sets[fit.method]),
       "p-value for no effect": p < 1e-4 ? "< 0.0001" : number(p, 3),
       Compliance: number(fit.effects.w),
     };
-    const [method, verdict, sign] = fit.strong ? ["Wald", "strong", ">"] : ["FAR", "weak", "≤"];
-    const test = `T = ${number(fit.statistic)} ${sign} ${number(fit.rule.threshold)}`;
-    const { guarded, wald, far, two_stage } = fit.sets;
+    const { two_stage, wald, far, guarded } = fit.sets;
+    const recommendedFirst = { [fit.method]: fit.sets[fit.method], two_stage, wald, far, guarded };
     const remark = (kind) => (text) => element("p.remark", element("b", `${kind}: `), text);
     return [
       element(
@@ -51,13 +50,11 @@ Slate.kinds.calculator = (given) => {
           element("b", value),
         ]),
       ),
+      element("p.reason", fit.reason),
       ...fit.cautions.map(remark("Caution")),
-      ...fit.notes.map(remark("Note")),
-      Slate.bars.listing({ guarded, wald, far, two_stage }, { mark: 0 }),
-      element(
-        "p.small.rule",
-        `The paper's two-stage rule chooses ${method}, as the first stage is ${verdict} (${test}).`,
-      ),
+      ...fit.notes.map(remark("Warning")),
+      element("p.small", "All four sets, for comparison. The dashed line is no effect."),
+      Slate.bars.listing(recommendedFirst, { mark: 0 }),
     ];
   }
 
@@ -70,7 +67,7 @@ Slate.kinds.calculator = (given) => {
     });
     const shown = sizes.every((size) => size >= 2)
       ? report(analyseCounts(counts, given))
-      : [element("p", "There is no result until the marked counts are mended.")];
+      : [element("p", "Correct the counts marked in red to see the result.")];
     results.replaceChildren(...shown);
   }
 

@@ -30,11 +30,12 @@
       stops: [2, 3, 4, 6, 8, 10, 15, 20, 30, 50],
     },
   };
+  // In the order of the buttons, which is from the easy case to the hard ones.
   const PRESETS = {
     own: "This chapter's",
-    few: "Few compliers",
-    some: "Some compliers",
     many: "Many compliers",
+    some: "Some compliers",
+    few: "Few compliers",
     no_selection: "No selection",
     rare: "Rare outcome",
   };
@@ -54,7 +55,9 @@
     const settings = { ...start };
     const same = (first, second) => Object.keys(DIALS).every((key) => first[key] === second[key]);
     const hasEvents = sets.includes("guarded") || start.events > 0;
-    const offered = Object.entries(presets).filter(([, { events }]) => hasEvents || !events);
+    const offered = Object.keys(PRESETS)
+      .map((name) => [name, presets[name]])
+      .filter(([, preset]) => preset && (hasEvents || !preset.events));
     if (!offered.some(([, preset]) => same(preset, start))) offered.unshift(["own", start]);
     const names = Object.keys(DIALS).filter((name) => hasEvents || name !== "events");
     const keep = () => remember(Object.fromEntries(names.map((n) => [n, settings[n]])), panel);

@@ -10,9 +10,9 @@ Slate.kinds.experiment = (given) => {
   const people = element("p.cast");
   const picture = element("div.piles");
   const count = element("span.count");
+  const key = element("p.small");
   const top = element("p.small");
   const story = element("div.story");
-  story.style.setProperty("--sets", given.sets.length);
   let lottery;
   let view;
 
@@ -35,6 +35,12 @@ Slate.kinds.experiment = (given) => {
     lottery.assign(AT_FIRST);
     view = frame(lottery);
     people.textContent = cast(lottery.people);
+    key.replaceChildren(
+      "Each row is one random assignment. ",
+      element("b", "Thick bars miss"),
+      " the true effect, and arrows are infinite ends. Lengths are medians. A grey bar counts " +
+        `the extra ${lottery.people.events ? "events" : "always-takers"} in the treatment arm.`,
+    );
     draw();
   });
   const again = button("Assign again", () => assign(1));
@@ -46,12 +52,6 @@ Slate.kinds.experiment = (given) => {
     button("Start over", () => assign(1, { afresh: true })),
     count,
   );
-  const key = element(
-    "p.small",
-    "A row is one assignment. ",
-    element("b", "Thick bars miss"),
-    " the truth. Arrows are infinite ends. Lengths are medians.",
-  );
   for (const changing of [story, top]) changing.setAttribute("aria-live", "polite");
-  return [element("div.experiment", presets, people, picture, key, story, buttons, dials, top)];
+  return [element("div.experiment", presets, dials, people, picture, key, buttons, story, top)];
 };

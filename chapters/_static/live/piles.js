@@ -1,4 +1,4 @@
-// The live experiment's picture: a row for each recent assignment, with its luck and its sets.
+// The live experiment's picture: a row for each recent assignment, with its imbalance and its sets.
 "use strict";
 {
   const { element, withAttributes } = Slate.page;
@@ -6,7 +6,7 @@
   const { median } = Slate.lottery;
   const { covers } = Slate.sets;
   const { NAMES, number, percent } = Slate.text;
-  const ROWS = 24;
+  const ROWS = 22;
 
   /** Edges that hold most of the Wald intervals so far, and most of the luck. */
   function frame({ fits, people, fairShare }) {
@@ -34,10 +34,10 @@
       return row([[Math.min(0, surplus), Math.max(0, surplus)]], luck);
     });
     const what = people.events ? "events" : "always-takers";
-    const heading = [element("b", "Luck"), element("span", `surplus ${what}`)];
+    const heading = [element("b", "Imbalance"), element("span", `in ${what}`)];
     const step = Math.round(0.7 * luck[1]);
     const ticks = [tick(-step, luck), tick(step, luck, `+${step}`)];
-    const description = `Each assignment's surplus of ${what} in the treatment arm.`;
+    const description = `How many more ${what} than expected each assignment put in treatment.`;
     return column("luck", heading, [...rows, upright(0, luck)], description, ticks);
   }
 
@@ -49,7 +49,9 @@
     const heading = [
       element("b", NAMES[name]),
       element("span", "covers ", element("b.coverage", percent(coverage))),
-      element("span", "length ", element("b.length", number(length, 3))),
+      length === Infinity
+        ? element("span", "mostly unbounded")
+        : element("span", "length ", element("b.length", number(length, 3))),
     ];
     const step = Number((0.75 * reach).toPrecision(1));
     const centre = step >= 5 * truth ? 0 : truth; // round numbers, where they are nearly as good

@@ -7,15 +7,16 @@
   const SUBJECTS = { ...NAMES, two_stage: "The two-stage set", guarded: "The guarded set" };
 
   function cast({ n, compliers, always, events, effect, selection }) {
-    const regardless = `${counted(always, "always-taker")} ${always === 1 ? "is" : "are"}`;
+    const are = (count, article, type) =>
+      count === 1 ? `1 is ${article} ${type}` : `${whole(count)} are ${type}s`;
     const gap = `${number(Math.abs(selection))} ${selection > 0 ? "higher" : "lower"}`;
-    const scores = selection ? `would score ${gap} anyway` : "are otherwise like the rest";
+    const scores = selection ? `would score ${gap} anyway (selection)` : "would score as others do";
+    const regardless = `, treated in either arm${events ? "" : `, who ${scores}`}`;
     return (
-      `Of ${whole(n)} people, ${counted(compliers, "complier")} ` +
-      `${compliers === 1 ? "is" : "are"} treated only if assigned to it. ` +
-      (always ? `${regardless} treated regardless${events ? "" : `, and ${scores}`}. ` : "") +
-      (events ? `An event befalls ${whole(events)} of the ${whole(n)}, whatever their arm. ` : "") +
-      `The compliers' true effect is ${effect}.`
+      `Of ${whole(n)} people, ${are(compliers, "a", "complier")}. ` +
+      (always ? `Another ${are(always, "an", "always-taker")}${regardless}. ` : "") +
+      (events ? `In either arm, the same ${whole(events)} would have the event. ` : "") +
+      `The true effect on compliers is ${effect}.`
     );
   }
 
@@ -25,7 +26,7 @@
     return (
       "In the top row, " +
       (marked ? `the treatment arm got ${whole(markedTreated)} of the ${what}, ` : "") +
-      `compliance looks like ${percent(effects.w)}, and the estimate is ` +
+      `the estimated compliance is ${percent(effects.w)}, and the estimated effect is ` +
       `${effects.w ? number(estimate, 3) : "undefined"}.`
     );
   }
@@ -34,7 +35,7 @@
   function price(score, other, otherName) {
     if (score.unbounded >= 0.5) {
       const share = percent(score.unbounded);
-      return `The price: ${share} of its sets are unbounded. Such a trial says little.`;
+      return `The price: ${share} of its sets are unbounded. Such a trial says little about the effect.`;
     }
     const excess = score.length / other.length - 1;
     if (!Number.isFinite(excess)) return "";
@@ -60,10 +61,10 @@
       ? "An arm that gets few of the events, or none, shows too low a mean and too low a variance."
       : "A small arm, or a few outlying scores, makes the estimated variance unreliable.";
     const surplus =
-      "When luck gives one arm a surplus of always-takers, Wald takes them for compliers, and " +
-      `puts their ${selection > 0 ? "higher" : "lower"} scores down to the treatment. ` +
+      "When one arm gets extra always-takers by chance, Wald mistakes them for compliers, and " +
+      `credits the treatment with their ${selection > 0 ? "higher" : "lower"} scores. ` +
       "Beside a long grey bar, its interval is short and wrong.";
-    const harmless = "A surplus of always-takers does no harm if they score as others do.";
+    const harmless = "An imbalance in always-takers does no harm if they score as others do.";
 
     function ofWald() {
       if (!fails(wald)) return always && !events && !selection ? harmless : "";
@@ -74,7 +75,7 @@
     function ofFar() {
       if (!fails(far)) return price(far, wald, "Wald");
       const isSaid = names.includes("wald") && ofWald() === poorVariance;
-      return isSaid ? "It trusts the same variances." : poorVariance;
+      return isSaid ? "It uses the same variances." : poorVariance;
     }
 
     return {

@@ -7,6 +7,8 @@
   const number = (value, digits = 4) => signed(String(Number(value.toPrecision(digits))));
   const fixed = (value) => signed(value.toFixed(2));
   const whole = (value) => value.toLocaleString("en-US");
+  const tenths = (value) =>
+    value.toLocaleString("en-US", { minimumFractionDigits: 1, maximumFractionDigits: 1 });
   const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 
   /** A share as a percentage, which reads 0% or 100% only if it is. */
@@ -33,5 +35,5 @@
     return isCount ? Number(typed.replace(/\D/g, "")) : NaN;
   }
 
-  Slate.text = { NAMES, number, fixed, whole, counted, percent, set, read, readCount };
+  Slate.text = { NAMES, number, fixed, whole, tenths, counted, percent, set, read, readCount };
 }
