@@ -4,23 +4,30 @@ The recommended set is the answer, unless another was registered. That one then 
 recommended set beside it.
 """
 
+import math
+
+from slate import messages
 from slate.analysis import digits, wording
-from slate.analysis.inference import details, recommended_method, sample_of
+from slate.analysis.inference import details, findings, recommended_method, sample_of
 from slate.analysis.result import LateResult
+from slate.beyond.guarded import LARGE_SIZE, STRONG_F
 from slate.files.trial import Trial
 from slate.files.writing.paper_table import methods, published_findings, titles
 from slate.files.writing.text import escape_markdown
+from slate.findings import Kind
 from slate.numerics.confidence_set import ConfidenceSet
 
 # What a paper should say of each set, after "The guarded set" and so on.
 _DEFINITIONS = {
-    "two-stage": "is that of Zhong, Johansson and Zhang (2024)",
-    "guarded": "is robust to a weak first stage: it leaves out an effect only if the "
+    "guarded": "is robust to a weak first stage: it excludes an effect only if the "
     "Fieller-Anderson-Rubin test rejects it under both Neyman's and Fisher's variance",
     "FAR": "inverts the Fieller-Anderson-Rubin test, and is robust to a weak first stage",
     "VtF": "is that of Lee, McCrary, Moreira, Porter and Yap (2023)",
     "randomization": "inverts a randomization test, and is exact if the effect is constant",
 }
+_UNBOUNDED = "It is unbounded: the data do not limit the size of the effect."
+# The paragraph says these in its own words.
+_ALREADY_SAID = (messages.DOSE, messages.ZERO_COMPLIANCE)
 
 
 class Wording:
@@ -47,40 +54,45 @@ class Wording:
 
     def answer(self) -> str:
         """The estimate and its set in bold, what the set shows, and why it is that set."""
-        lead = escape_markdown(f"{self._estimate()} {self._stated(self._name, self._set)}.")
-        return f"**{lead}** " + escape_markdown(" ".join([self._meaning(), *self._choice()]))
+        if self._planned is None:  # the reason names the set
+            name, why = "confidence", [wording.reason(self._fit)]
+        else:
+            name, why = self._name, ["This set was chosen in advance.", *self._beside()]
+        lead = escape_markdown(f"{self._estimate()} {self._stated(name, self._set)}.")
+        return f"**{lead}** " + escape_markdown(" ".join([self._meaning(), *why]))
 
     def paragraph(self) -> str:
-        """The design, the analysis, the result and any warnings, for a paper."""
-        fit, rule, treated = self._fit, details(self._fit).rule, sample_of(self._fit).treated
-        text = [f"We analyse {fit.n:,} units, {treated.n:,} assigned to treatment."]
-        text += methods(self._trial, fit)
+        """The sample, the analysis, the result and any warnings, for a paper."""
+        fit = self._fit
+        left_out, attrition = self._findings(Kind.LEFT_OUT), self._findings(Kind.ATTRITION)
+        on_method = self._findings(Kind.CODING, Kind.METHOD)
+        placed = left_out + attrition + on_method
+        others = [text for text in self._findings(*Kind) if text not in placed]
+
+        # A table's notes say "Dropped 3 rows", but running text needs a subject.
+        text = [self._units(), *(f"We {note[0].lower()}{note[1:]}" for note in left_out)]
         if wording.has_losses(fit):
             text.append(wording.losses(fit))
+        text += [*attrition, *methods(self._trial, fit), *on_method]
+        if fit.df is not None:
+            text.append(f"We use Student's t, with {fit.df:,.1f} degrees of freedom.")
         if not wording.is_intention_to_treat(fit):
             text.append("We assume no interference, the exclusion restriction and no defiers.")
-        result = self._stated(self._name, self._set)
-        if self._name in ("two-stage", "guarded", "FAR"):
-            p = fit.pvalue(method=self._name.replace("-", "_"))
-            result += f" (p {'' if p < 0.001 else '= '}{digits.pvalue(p)} for no effect)"
-        text += [self._estimate(), f"{result}."]
-        if not self._set.is_bounded:
-            text.append(self._meaning())
-        text += self._choice()
-        for name in dict.fromkeys([self._name, self._recommended]):
-            if name in _DEFINITIONS:
-                text.append(f"The {name} set {_DEFINITIONS[name]}.")
-        if self._name == "two-stage" and not wording.is_intention_to_treat(fit):
-            scale = " of the range of the dose" if sample_of(fit).treatment == "dose" else ""
-            text.append(
-                f"Its first stage tests at level {rule.gamma:g} for compliance above "
-                f"{100 * rule.p_plus:g}%{scale}, and selects the {wording.two_stage_choice(fit)}."
-            )
-        if rule.direct and fit.explained_covariance is not None:
+
+        if self._planned is None:
+            text.append(self._rule())
+        else:
+            text.append(f"We chose in advance to report the {self._name} set.")
+        text += self._definition(self._name)
+        if details(fit).rule.direct and fit.explained_covariance is not None:
             text.append("The FAR set is found by direct inversion.")
-        if fit.df is not None:
-            text.append(f"Student's t is used, with {fit.df:,.1f} degrees of freedom.")
-        return escape_markdown(" ".join([*text, *published_findings(fit)]))
+
+        text += [self._estimate(), self._result()]
+        if not self._set.is_bounded:
+            text.append(_UNBOUNDED)
+        if beside := self._beside():
+            text += [*beside, *self._definition(self._recommended)]
+        return escape_markdown(" ".join([*text, *others]))
 
     def rounded(self, value: float | ConfidenceSet, scale: float | None = None) -> str:
         """A number or a set, to the decimals that suit `scale`; by default, as the estimate is."""
@@ -93,6 +105,53 @@ class Wording:
         """A variable label is often a phrase, which needs quotes inside a sentence."""
         return f"“{titles(self._trial, [name])[0]}”" if name in self._trial.labels else name
 
+    def _findings(self, *kinds: Kind) -> list[str]:
+        """The findings of these kinds that the reader of a paper needs."""
+        found = [each for each in findings(self._fit) if each not in _ALREADY_SAID]
+        wanted = {each.text for each in found if each.kind in kinds}
+        return [text for text in published_findings(self._fit) if text in wanted]
+
+    def _units(self) -> str:
+        sample, n = sample_of(self._fit), self._fit.n
+        treated, clusters = sample.treated.n, sample.treated.n_clusters
+        if clusters is None or sample.control.n_clusters is None:
+            return f"We analyse {n:,} units, of which {treated:,} were assigned to treatment."
+        return (
+            f"We analyse {n:,} units in {clusters + sample.control.n_clusters:,} clusters, of "
+            f"which {clusters:,} clusters ({treated:,} units) were assigned to treatment."
+        )
+
+    def _rule(self) -> str:
+        """Why the recommended set is the one that it is, for a reader who lacks this book."""
+        fit = self._fit
+        size = math.floor(10 * (fit.effective_size or 0)) / 10
+        conditions = (
+            "the effective size (that of the smaller arm, discounted for heavy tails and any "
+            f"clustering) is at least {LARGE_SIZE}"
+        )
+        here = f"it is {size:,.1f}"
+        if not wording.is_intention_to_treat(fit):
+            f = fit.first_stage.robust_f
+            conditions = f"the robust first-stage F exceeds {STRONG_F} and {conditions}"
+            here = f"they are {f'{f:,.1f}' if f < 1e9 else 'infinite'} and {size:,.1f}"
+        return (
+            f"We report a two-stage confidence set if {conditions}, and a guarded set otherwise. "
+            f"Here {here}."
+        )
+
+    def _definition(self, name: str) -> list[str]:
+        if name != "two-stage":
+            return [f"The {name} set {_DEFINITIONS[name]}."] if name in _DEFINITIONS else []
+        fit, rule = self._fit, details(self._fit).rule
+        subject = "The two-stage set (Zhong, Johansson and Zhang, 2024)"
+        chosen = "Wald interval" if fit.first_stage.strong else "Fieller-Anderson-Rubin set"
+        if wording.is_intention_to_treat(fit):
+            return [f"{subject} is the {chosen}."]
+        null = f"compliance above {100 * rule.p_plus:g}%"
+        if sample_of(fit).treatment == "dose":
+            null = f"a first stage above {100 * rule.p_plus:g}% of the dose's range"
+        return [f"{subject} tests at level {rule.gamma:g} for {null}, and selects the {chosen}."]
+
     def _estimate(self) -> str:
         fit, received = self._fit, self._trial.received
         outcome = self._title(self._trial.arguments()["outcome"])
@@ -100,7 +159,7 @@ class Wording:
             effect = f"The average effect of assignment on {outcome}"
         elif sample_of(fit).treatment == "dose":
             effect = (
-                "Over the amounts that assignment added, the average effect of one unit of "
+                "Among those whose dose depends on assignment, the average effect of one unit of "
                 f"{self._title(received)} on {outcome}"
             )
         else:
@@ -109,11 +168,18 @@ class Wording:
                 f"{self._title(received)} on {outcome}"
             )
         if not fit.compliance:
-            return f"{effect} cannot be estimated, since the data show no sign of any complier."
+            return f"{effect} cannot be estimated, since the estimated first stage is zero."
         return f"{effect} is estimated at {self.rounded(fit.estimate)}."
 
     def _stated(self, name: str, found: ConfidenceSet) -> str:
         return f"The {wording.level(self._fit)} {name} set is {self.rounded(found)}"
+
+    def _result(self) -> str:
+        stated = self._stated(self._name, self._set)
+        if self._name not in ("two-stage", "guarded", "FAR"):
+            return f"{stated}."
+        p = self._fit.pvalue(method=self._name.lower().replace("-", "_"))
+        return f"{stated}, with p {'' if p < 0.001 else '= '}{digits.pvalue(p)} for no effect."
 
     def _meaning(self) -> str:
         if not self._set.intervals:
@@ -125,14 +191,12 @@ class Wording:
         if 0 in self._set:
             text = "It contains zero, so the data are compatible with no effect."
         if not self._set.is_bounded:
-            text += " It is unbounded: the data do not limit the size of the effect."
+            text += f" {_UNBOUNDED}"
         return text
 
-    def _choice(self) -> list[str]:
-        """Why this set leads, and what else should be reported with it."""
-        if self._planned is None:
-            return [wording.reason(self._fit)]
-        text = [f"We chose in advance to report the {self._name} set."]
-        if self._name != self._recommended:
-            text.append(f"{self._stated(self._recommended, self._fit.recommended)}.")
-        return text
+    def _beside(self) -> list[str]:
+        """The recommended set, if another leads."""
+        if self._name == self._recommended:
+            return []
+        found = self.rounded(self._fit.recommended)
+        return [f"For comparison, the {self._recommended} set is {found}."]
