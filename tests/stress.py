@@ -1,4 +1,8 @@
-"""Trials that strain a confidence set. `trials(seed)` yields about 900, in families."""
+"""Trials that strain a confidence set.
+
+`trials(seed)` yields about 900, in families. `large_blocks` and `non_response` add two families
+that test the analysis within blocks.
+"""
 
 from itertools import product
 from typing import NamedTuple
@@ -18,6 +22,7 @@ class Trial(NamedTuple):
     clusters: np.ndarray
     x: np.ndarray | None
     weights: np.ndarray | None
+    response: np.ndarray | None = None  # each person's chance to respond, in a row for each arm
 
     @property
     def late(self):
@@ -53,7 +58,7 @@ def potential(u, outcome, compliance, extra, rng):
     return np.where(w, on, off) * 1.0, w
 
 
-def layouts(rng):
+def layouts():
     """Family, block sizes, treated share, spread of log size, covariates, spread of log weight."""
     for n, share in product((40, 100, 400), (0.5, 0.25, 0.8)):
         yield "complete", [n], share, None, 0, 0
@@ -92,10 +97,48 @@ def layouts(rng):
         yield "weights", sizes, share, None, k, spread
 
 
-def trials(seed):
-    rng = np.random.default_rng([seed, 2409])
-    for family, sizes, share, spread, k, tilt in layouts(rng):
-        for outcome, compliance in product(OUTCOMES, (0.15, 0.6)):
+def trials(seed, compliances=(0.15, 0.6), times=1):
+    """`times` multiplies the number of blocks or, if there is only one, its size."""
+    enlarged = (
+        (family, sizes * times if len(sizes) > 1 else [sizes[0] * times], *rest)
+        for family, sizes, *rest in layouts()
+    )
+    return populations(enlarged, compliances, np.random.default_rng([seed, 2409]))
+
+
+def large_blocks(seed):
+    """Unequal clusters in blocks that are few and large enough to be analysed alone."""
+    rng = np.random.default_rng([seed, 2410])
+    shapes = (([60] * 2, 0.5, 0), ([40] * 3, 0.5, 0), ([50, 150], 0.3, 0), ([150] * 2, 0.5, 1))
+    chosen = (
+        ("clusters in large blocks", sizes, share, spread, k, 0)
+        for (sizes, share, k), spread in product(shapes, (0.4, 0.8))
+    )
+    return map(at_different_levels, populations(chosen, (0.6, 0.95), rng))
+
+
+def non_response(seed, sizes):
+    """Equal arms in blocks, where the chance to respond depends on the arm, block and outcome.
+
+    From the lowest block to the highest, response rises under treatment and falls under control.
+    """
+    rng = np.random.default_rng([seed, 2411])
+    plain = list(populations([("non-response", sizes, 0.5, None, 0, 0)], (0.6,), rng))
+    for trial, most in product(plain, (0.03, 0.15)):
+        tilt = np.linspace(-most, most, len(sizes))[trial.blocks]
+        is_high = trial.y[0] > np.median(trial.y[0])
+        response = np.array([0.6 - tilt, 0.6 + tilt]) + 0.2 * is_high
+        yield at_different_levels(trial)._replace(response=response)
+
+
+def at_different_levels(trial):
+    """The last block's outcomes are raised by five standard deviations, and the others' by less."""
+    return trial._replace(y=trial.y + 5 * trial.y[0].std() * trial.blocks / trial.blocks.max())
+
+
+def populations(layouts, compliances, rng):
+    for family, sizes, share, spread, k, tilt in layouts:
+        for outcome, compliance in product(OUTCOMES, compliances):
             home = np.repeat(np.arange(len(sizes)), sizes)
             m = np.ones(len(home), int)
             if spread:
