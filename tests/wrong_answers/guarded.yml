@@ -23,3 +23,11 @@ guarded-pvalue:
         own = sum(arm.var(ddof=1) / len(arm) for arm in arms)
         pooled = sum(y.var(ddof=1) / len(arm) for arm in arms)
         return 2 * max(stats.t.sf(gap / own**0.5, df), stats.norm.sf(gap / pooled**0.5))
+  no absolute value: |
+    def guarded_p(y, w, z, t, df):
+        a = y - t * w
+        arms = a[z == 1], a[z == 0]
+        gap = arms[0].mean() - arms[1].mean()
+        own = sum(arm.var(ddof=1) / len(arm) for arm in arms)
+        pooled = sum(a.var(ddof=1) / len(arm) for arm in arms)
+        return 2 * max(stats.t.sf(gap / own**0.5, df), stats.norm.sf(gap / pooled**0.5))
