@@ -15,7 +15,9 @@
     return (
       `Of ${whole(n)} people, ${are(compliers, "a", "complier")}. ` +
       (always ? `Another ${are(always, "an", "always-taker")}${regardless}. ` : "") +
-      (events ? `In either arm, the same ${whole(events)} would have the event. ` : "") +
+      (events
+        ? `The event happens to ${whole(events)} of the ${whole(n)}, whatever their arm. `
+        : "") +
       `The true effect on compliers is ${effect}.`
     );
   }
