@@ -90,7 +90,7 @@ DOSE = Finding(
 )
 WEIGHTED = Finding(Kind.METHOD, "Weighted{by}.", severity=_DETAIL)
 GAPS_INDICATED = Finding(
-    Kind.METHOD, "Gaps are marked by indicators in {columns}.", severity=_DETAIL
+    Kind.METHOD, "Missing values are marked by indicators in {columns}.", severity=_DETAIL
 )
 POOLED_AS_ASKED = Finding(Kind.METHOD, "The blocks are pooled, as asked.", severity=_DETAIL)
 POOLED_SMALL_BLOCKS = Finding(
@@ -125,7 +125,7 @@ POOLED_WEIGHTS = Finding(
     Kind.DESIGN,
     "Pooling the blocks allows for their different treated shares, so weights for non-response, "
     "or inverse chances of assignment, would count those shares twice and bias the estimate.",
-    "If the weights are of that kind, give the design {within}.",
+    "If the weights are of that kind, use {within}.",
 )
 
 # The covariates

@@ -33,12 +33,14 @@ FEW_EVENTS = 10
 FEW_CLUSTERS = 10
 _ATTRITION_LEVEL = 0.05
 _MOST_ARMS_NAMED = 5
+_FEW_BLANKS = 0.03  # of an arm
 # Values stand apart if they lie this many ranges from the rest, which fill this many rows.
 _RANGES, _LEAST_REST = 3, 10
-_MOST_CODES = 10  # more distinct values than this are a second group of real ones
+_MOST_SLIPS = 3  # more distinct values than this must look like codes
 # Weights are often a few values, one to a stratum, so a far one must be this multiple too.
 _OUTLYING_WEIGHT = 10
-_CODE = re.compile(r"-(1|[6-9]+|9+\d)")
+# One digit, one digit repeated, only high digits, or nines and then any: 8, 55, 97, 990.
+_CODE = re.compile(r"-?((\d)\2*|[6-9]+|9+\d)")
 _SAMPLE = 400  # rows
 
 # The data, before any fit
@@ -65,7 +67,11 @@ def blank_take_up(
         )
     # Nobody need be untreated if the dose is, say, years of schooling.
     has_untreated = not dose or untreated.any() or blank[controls].sum() > complete[controls].sum()
-    if has_untreated and not has_both:
+    # Where an arm took the treatment in full, a few blanks are as likely to be lost records.
+    are_few = untreated.any() and all(
+        blank[arm].sum() <= _FEW_BLANKS * arm.sum() for arm in (controls, treated)
+    )
+    if has_untreated and not (has_both or are_few):
         raise InputError(
             f"{received.label} is blank in {counted(blank.sum(), 'row')}, and no arm with blanks "
             "has anyone recorded as untreated. Dropping the blanks would undo the randomization. "
@@ -122,7 +128,7 @@ def attrition(
         )
 
 
-def outliers(columns: list[Column]) -> Iterator[Finding]:
+def outliers(columns: list[Column], assigned: np.ndarray) -> Iterator[Finding]:
     """Values that look like slips, or like codes for missing, in each numeric variable."""
     for column in columns:
         if not isinstance(column.values, np.ndarray):
@@ -132,10 +138,13 @@ def outliers(columns: list[Column]) -> Iterator[Finding]:
             values = matrix[~np.isnan(matrix[:, k]), k]
             if not len(odd := np.union1d(_apart(values), _negative_codes(values))):
                 continue
-            rest = values[~np.isin(values, odd)]
+            rest, is_odd = values[~np.isin(values, odd)], np.isin(matrix[:, k], odd)
+            if max(is_odd[assigned].mean(), is_odd[~assigned].mean()) > 0.9:
+                continue  # values that fill an arm are an effect of assignment
             if column.role == "weights" and odd.max() < _OUTLYING_WEIGHT * rest.max():
                 continue
             shown = [f"{value:z.15g}" if value.is_integer() else f"{value:g}" for value in odd]
+            of_column = "" if column.name is None else f"{column.name}="
             yield messages.OUTLIERS.format(
                 column=f"{column.label} {k}" if column.values.ndim == 2 else column.label,
                 values=", ".join(shown),
@@ -143,7 +152,7 @@ def outliers(columns: list[Column]) -> Iterator[Finding]:
                 lie="lie" if len(odd) > 1 else "lies",
                 low=rest.min(),
                 high=rest.max(),
-                na=option("na", shown[0]),
+                na=option("na", ",".join(of_column + code for code in shown)),
             )
 
 
@@ -164,9 +173,16 @@ def _apart(values: np.ndarray) -> np.ndarray:
     # A range means little until it has some rows, and several that differ from the median.
     has_range = (2 * rows > len(values)) & (rows >= _LEAST_REST) & (rows - rows[0] >= 3)
     stops = np.flatnonzero(has_range & (gap > _RANGES * (high - low)))
-    stops = stops[stops >= len(gap) - _MOST_CODES]
-    odd = nearest[stops[0] + 1 :] if len(stops) else nearest[:0]
-    return odd[odd != 0]
+    for stop in stops:
+        odd = nearest[stop + 1 :]
+        odd = odd[odd != 0]
+        if len(odd) <= _MOST_SLIPS or _are_codes(odd):  # else a long tail, or a second group
+            return odd
+    return nearest[:0]
+
+
+def _are_codes(values: np.ndarray) -> bool:
+    return all(_CODE.fullmatch(f"{value:.15g}") for value in values)
 
 
 def _negative_codes(values: np.ndarray) -> np.ndarray:
@@ -176,9 +192,11 @@ def _negative_codes(values: np.ndarray) -> np.ndarray:
     """
     negative, rest = np.unique(values[values < 0]), values[values >= 0]
     is_minority = len(negative) and 2 * len(rest) > len(values) and len(rest) >= _LEAST_REST
-    if not is_minority or not all(_CODE.fullmatch(f"{value:g}") for value in negative):
+    if not is_minority or not _are_codes(negative):
         return negative[:0]
-    return negative if rest.min() - negative[0] > _RANGES and np.ptp(rest) else negative[:0]
+    # A score that changes by −1, −2 and so on has no gap.
+    has_gap = np.diff([*negative, rest.min()]).max() > 5
+    return negative if has_gap and np.ptp(rest) else negative[:0]
 
 
 def _worth_a_look(matrix: np.ndarray) -> np.ndarray:

@@ -99,7 +99,7 @@ def check_experiment(
 
     doses = [w._replace(values=responses[1])] if dose else []
     balanced = [c for c in design_columns if c.name is None or c.name not in [x.name for x in xs]]
-    findings += checks.outliers([y, *doses, *with_gaps, *balanced, *weighting])
+    findings += checks.outliers([y, *doses, *with_gaps, *balanced, *weighting], is_treated)
     findings += checks.larger_clusters(design_columns, is_treated)
     if losses.kept is None:
         findings += plan.check_assignments(is_treated[None])
@@ -121,7 +121,8 @@ def check_experiment(
         relative = values / values.max() if np.ptp(values) else None
         by = "" if column.name is None else f" by {listing([column.name])}"
         findings.append(messages.WEIGHTED.format(by=by))
-        findings += checks.whole_weights(values, [y, w, arms, *xs, *design_columns])
+        described = [y, arms] if np.array_equal(responses[1], is_treated) else [y, w, arms]
+        findings += checks.whole_weights(values, [*described, *xs, *design_columns])
     return Experiment(
         responses=responses,
         assigned=is_treated,

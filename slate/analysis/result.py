@@ -12,6 +12,7 @@ from slate.analysis.plots import plot_sets
 from slate.analysis.summary import summary_html, summary_text
 from slate.errors import InputError
 from slate.estimators.estimator import ARMS
+from slate.findings import Severity, texts
 from slate.numerics.confidence_set import ConfidenceSet
 from slate.printing import encodable
 
@@ -119,6 +120,7 @@ class LateResult(Inference):
                 for name in ("statistic", "critical_value", "f_statistic", "robust_f")
             },
             **{name: getattr(rule, name) for name in ("alpha", "gamma", "p_plus")},
+            "details": list(texts(details(self).findings, Severity.DETAIL)),
             "notes": [*self.notes, *self.cautions],
         }
 

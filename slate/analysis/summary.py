@@ -12,6 +12,7 @@ from slate.analysis.inference import Inference, details, findings, recommended_m
 from slate.designs.rerandomized import describe_limit
 from slate.errors import listing
 from slate.findings import Severity, texts
+from slate.numerics.confidence_set import ConfidenceSet
 
 Rows = list[list[str]]
 WIDTH = 79
@@ -38,9 +39,7 @@ def _heading(fit: Inference) -> list[str]:
     if effects.explained is not None:
         form = "direct" if rule.direct else "closed-form"
         lines.append(f"Wald uses λ = {fit.critical_value:.4g}, and the FAR set is the {form} one.")
-    if fit.df is not None:
-        lines.append(f"Student's t is used, with {fit.df:.4g} degrees of freedom.")
-    return [*lines, *texts(details(fit).findings, Severity.DETAIL)]
+    return [*lines, *wording.student(fit), *texts(details(fit).findings, Severity.DETAIL)]
 
 
 def _arms(fit: Inference) -> Rows:
@@ -67,7 +66,17 @@ def _mean(value: float, scale: float) -> str:
 
 
 def _with_error(estimate: float, std_error: float) -> str:
-    return f"{estimate:.4g} (standard error {std_error:.4g})"
+    return f"{estimate:{_spec(estimate)}} (standard error {std_error:{_spec(std_error)}})"
+
+
+def _set(found: ConfidenceSet) -> str:
+    return format(found, _spec(*(end for piece in found.intervals for end in piece)))
+
+
+def _spec(*values: float) -> str:
+    """Four significant digits, or as many as spare an amount of money a power of ten."""
+    largest = max((abs(value) for value in values if abs(value) < 1e12), default=0)
+    return f".{max(4, len(f'{largest:.0f}'))}g"
 
 
 def _answer(fit: Inference) -> Rows:
@@ -75,7 +84,7 @@ def _answer(fit: Inference) -> Rows:
     p = fit.pvalue(method="recommended")
     return [
         ["Estimate", _with_error(fit.estimate, fit.std_error) if fit.compliance else "undefined"],
-        [f"{wording.level(fit)} confidence set", str(fit.recommended)],
+        [f"{wording.level(fit)} confidence set", _set(fit.recommended)],
         # The far tail of a limiting distribution deserves no digits.
         ["p-value for no effect", "< 0.0001" if p < 1e-4 else f"{p:.3g}"],
     ]
@@ -93,7 +102,9 @@ def _rest(fit: Inference) -> Rows:
         )
         rows.append([first_stage, _with_error(fit.compliance, fit.compliance_std_error)])
     if recommended_method(fit) == "guarded":
-        rows.append(["Two-stage set", f"{fit.confidence_set} ({wording.two_stage_choice(fit)})"])
+        rows.append(
+            ["Two-stage set", f"{_set(fit.confidence_set)} ({wording.two_stage_choice(fit)})"]
+        )
     return rows
 
 

@@ -31,7 +31,7 @@ def two_stage_choice(fit: Inference) -> str:
 
 def reason(fit: Inference) -> str:
     """Which set is recommended, and why. It is the same sentence for any guarded set."""
-    two_stage = f"The set is the two-stage set ({two_stage_choice(fit)})"
+    two_stage = f"We report the two-stage set ({two_stage_choice(fit)})"
     if fit.effective_size is None:
         return f"{two_stage}, as the guarded set needs the data."
     f, size = fit.first_stage.robust_f, math.floor(10 * fit.effective_size) / 10
@@ -40,7 +40,8 @@ def reason(fit: Inference) -> str:
         here = f"{f:,.1f}" if f < 1e9 else "infinite"
         conditions = f"a robust F over {STRONG_F} (here {here}) and {conditions}"
     if recommended_method(fit) == "guarded":
-        return f"The set is the guarded set, as the two-stage set needs {conditions}."
+        needs = "needs" if is_intention_to_treat(fit) else "needs both"
+        return f"We report the guarded set, as the two-stage set {needs} {conditions}."
     return f"{two_stage}, as the trial has {conditions}."
 
 
@@ -66,7 +67,7 @@ def name_variance(method: Method, clustered: bool) -> str:
         name = f"between-{'pair' if (method.units.blocks.counts == 2).all() else 'block'} variance"
     elif method.situation.blocked and arm_of_one.any():
         blocks = counted(arm_of_one.sum(), "block")
-        name += f", with the between-block variance for the {blocks} with an arm of one"
+        name += f", or the between-block variance where an arm has one unit ({blocks})"
     if method.choice.slopes is not Slopes.OWN and method.rank:
         return f"the residuals' {name}, enlarged for the fitted slopes"
     return name
@@ -77,6 +78,19 @@ def assignment(fit: Inference) -> str:
     sample = sample_of(fit)
     how = "one by one" if sample.control.n_clusters is None else "in whole clusters"
     return f"The analysis takes units as assigned {how}, by {sample.design}."
+
+
+def arm_sizes(fit: Inference) -> str:
+    control, treated = sample_of(fit).control, sample_of(fit).treated
+    text = f"We analyse {treated.n:,} units in the treatment arm and {control.n:,} in control"
+    if control.n_clusters is None:
+        return f"{text}."
+    return f"{text}, in {treated.n_clusters:,} and {control.n_clusters:,} clusters."
+
+
+def student(fit: Inference) -> list[str]:
+    """A sentence if the critical values are Student's."""
+    return [] if fit.df is None else [f"We use Student's t, with {fit.df:,.1f} degrees of freedom."]
 
 
 def take_up(fit: Inference, treatment: str) -> str:

@@ -70,12 +70,10 @@ class Wording:
         others = [text for text in self._findings(*Kind) if text not in placed]
 
         # A table's notes say "Dropped 3 rows", but running text needs a subject.
-        text = [self._units(), *(f"We {note[0].lower()}{note[1:]}" for note in left_out)]
+        text = [f"We {note[0].lower()}{note[1:]}" for note in left_out]
         if wording.has_losses(fit):
             text.append(wording.losses(fit))
         text += [*attrition, *methods(self._trial, fit), *on_method]
-        if fit.df is not None:
-            text.append(f"We use Student's t, with {fit.df:,.1f} degrees of freedom.")
         if not wording.is_intention_to_treat(fit):
             text.append("We assume no interference, the exclusion restriction and no defiers.")
 
@@ -110,16 +108,6 @@ class Wording:
         found = [each for each in findings(self._fit) if each not in _ALREADY_SAID]
         wanted = {each.text for each in found if each.kind in kinds}
         return [text for text in published_findings(self._fit) if text in wanted]
-
-    def _units(self) -> str:
-        sample, n = sample_of(self._fit), self._fit.n
-        treated, clusters = sample.treated.n, sample.treated.n_clusters
-        if clusters is None or sample.control.n_clusters is None:
-            return f"We analyse {n:,} units, of which {treated:,} were assigned to treatment."
-        return (
-            f"We analyse {n:,} units in {clusters + sample.control.n_clusters:,} clusters, of "
-            f"which {clusters:,} clusters ({treated:,} units) were assigned to treatment."
-        )
 
     def _rule(self) -> str:
         """Why the recommended set is the one that it is, for a reader who lacks this book."""

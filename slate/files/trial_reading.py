@@ -369,7 +369,7 @@ class _TrialRows:
         if (blank := rows & np.isnan(reading.values)).any():
             self.readings[name] = reading._replace(values=np.where(blank, 0, reading.values))
             self.coding.append(
-                f"Counted as untreated: {counted(blank.sum(), noun)} with {name!r} blank"
+                f"Counted as untreated: {counted(blank.sum(), noun)} with {name!r} blank or missing"
             )
         else:
             text = f"No {noun} has {name!r} blank, so {flag} had no effect."

@@ -158,7 +158,7 @@ def _evident(levels: Levels, flag: str) -> tuple[list[Any], list[Any]]:
             f"no, fill it in. Then say which value means treatment, with {option(flag, 'VALUE')}"
         )
         if flag == "received_treated":
-            remedy = f"untreated, give {option('received_control', '')}"
+            remedy = f"untreated, give {option('received_control', '')}; if treated, fill it in"
         raise InputError(
             f"{levels.column!r} has only {levels} and blanks, which are missing. If a blank means "
             f"{remedy}."

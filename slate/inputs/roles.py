@@ -76,7 +76,8 @@ class Names:
                 (n, value) for n in na for value in as_list(na[n], [na[n]])
             ]
         else:
-            is_whole = isinstance(na, str) and "," in na and is_held(na.rpartition("=")[2])
+            could_be_one = isinstance(na, str) and "," in (value := na.rpartition("=")[2])
+            is_whole = could_be_one and is_held(value)
             items = as_list([na] if is_whole else na)
             if na is not None and not items:  # like "", an empty list says that NA is a label
                 items = [""]

@@ -336,7 +336,7 @@ def test_a_million_units_take_at_most_four_times_their_own_memory():
 
 
 @pytest.mark.parametrize(
-    ("odd", "warned"), [([-99], True), ([-666, -777, -888, -999], True), ([-99, -5], False)]
+    ("odd", "warned"), [([-99], True), ([-666, -777, -888, -999], True), ([-99, -45], False)]
 )
 def test_negative_codes_draw_a_warning_even_near_the_data(odd, warned):
     z, y = np.arange(200) % 2, np.random.default_rng(0).uniform(18, 900, 200).round()

@@ -1,5 +1,6 @@
 """Inputs that would give a wrong number in silence, and clean inputs that must stay quiet."""
 
+import re
 import warnings
 from itertools import combinations
 
@@ -31,7 +32,8 @@ def quietly(table, **options):
 
 
 def flagged(values):
-    return [found.text for found in checks.outliers([Column("x", None, 1.0 * values)])]
+    found = checks.outliers([Column("x", None, 1.0 * values)], np.arange(len(values)) % 2 == 1)
+    return [finding.text for finding in found]
 
 
 RNG = np.random.default_rng(3)
@@ -46,6 +48,8 @@ CLEAN_COLUMNS = {
     "worse, same or better": RNG.integers(-1, 2, N),
     "dose, mostly none": RNG.integers(10, 13, N) * (RNG.random(N) < 0.35),
     "dose, seldom none": RNG.integers(10, 13, N) * (RNG.random(N) < 0.9),
+    "a dose for each arm": np.where(ROWS % 2, 40 + ROWS % 3, 1 + ROWS % 3 // 2)[:-1],
+    "long tail": np.r_[RNG.lognormal(0, 0.3, N), 40, 53, 71, 125, 310],
     "two groups": RNG.normal(size=N) + 100 * (ROWS < 100),
 }
 
@@ -62,6 +66,7 @@ def test_an_ordinary_column_has_no_far_value(name):
         ("earnings", [-99, -98]),
         ("earnings", [-9, -8, -1]),
         ("age", [-1]),
+        ("age", [-3, -2, -1]),
         ("age", [996, 997, 998, 999]),
         ("scale", [66, 77, 88, 99]),
         ("scale", [-99, 97, 98, 99, 999]),
@@ -119,6 +124,21 @@ def test_rows_without_take_up_get_one_sentence_and_no_warning_of_attrition():
         slate.late(table, **COLUMNS)
 
 
+def test_a_few_lost_records_of_take_up_do_not_stop_an_arm_that_complied_in_full():
+    table = clean().assign(w=lambda t: t.z.mask(t.z.cumsum().le(2) & (t.z == 1)))
+    (note,) = quietly(table, missing="drop").notes
+    assert note.startswith("Dropped 2 rows with an outcome but no take-up")
+
+
+def test_the_advice_on_codes_spares_the_other_columns():
+    table = clean().assign(y=np.r_[66, 77, 88, 99, ROWS[4:] % 11], x=60 + ROWS % 20)
+    (note,) = quietly(table, covariates="x").notes
+    advice = re.search(r'na="(.*)"', note)[1]
+    with pytest.warns(SlateWarning):
+        trial = slate.read_trial(table, **COLUMNS, covariates="x", na=advice, missing="drop")
+    assert len(trial.rows()) == N - 4
+
+
 def test_a_dose_that_nobody_lacks_may_have_gaps():
     table = clean().assign(w=lambda t: (10 + t.w + ROWS % 4).mask(ROWS < 6))
     assert quietly(table, missing="drop", dose=True).n == N - 6
@@ -129,6 +149,9 @@ def test_counts_given_as_weights_draw_a_warning_and_other_whole_weights_a_line()
     cells = trial.value_counts().reset_index()
     with pytest.warns(SlateWarning, match="each row is one unit, and not a count"):
         slate.late(cells, **COLUMNS, weights="count")
+    counts = trial[["z", "y"]].value_counts().reset_index()
+    with pytest.warns(SlateWarning, match="not a count"):
+        slate.late(counts, outcome="y", assigned="z", weights="count")
     expanded = slate.late(cells.loc[cells.index.repeat(cells["count"])], **COLUMNS)
     assert expanded.std_error == pytest.approx(0.0954707364)
     for table in (clean(), trial[::5].assign(x=np.sin(np.arange(101)))):

@@ -98,9 +98,17 @@ def test_a_summary_of_effects_leads_with_the_papers_set_and_has_no_guarded_one(c
 def test_a_small_trial_shows_the_guarded_set_first_and_the_papers_after_it():
     fit = slate.late(slate.datasets.improve()[::6], **COLUMNS)
     for text in (words(fit), fit._repr_html_()):
-        parts = (str(fit.guarded), "is the guarded set", str(fit.confidence_set))
+        parts = (str(fit.guarded), "report the guarded set", str(fit.confidence_set))
         places = [text.index(part) for part in parts]
         assert places == sorted(places) and "strong" not in text
+
+
+def test_money_is_printed_without_a_power_of_ten():
+    fit = slate.late(slate.datasets.improve().eval("outcome = 250_000 * outcome"), **COLUMNS)
+    low, high = fit.recommended.intervals[0]
+    assert f"Estimate {fit.estimate:.0f} " in words(fit) and f"[{low:.0f}, {high:.0f}]" in words(
+        fit
+    )
 
 
 def test_an_ordinary_trial_gets_one_answer_and_no_remark():

@@ -200,8 +200,8 @@ def test_the_paragraph_accounts_for_each_row_once_and_before_the_result():
     roles = {"outcome": "job_seek", "received": "comply", "assigned": "treat"}
     trial = slate.read_trial(jobs, **roles, weights="m", where="sex=1", missing="drop")
     sample, _, rest = Wording(trial, trial.fit()).paragraph().partition("We assume")
-    counts = re.findall(r"We (?:analyse|left out|dropped) (\d+)", sample)
-    assert len(counts) == 4 and sum(map(int, counts)) == len(jobs)
+    counts = re.findall(r"(?:We analyse|treatment arm and|We left out|We dropped) (\d+) ", sample)
+    assert len(counts) == 5 and sum(map(int, counts)) == len(jobs)
     assert sample.count("Values are missing") == sample.count("may not be comparable") == 1
     assert "rows" not in rest
 
@@ -214,7 +214,7 @@ def test_the_answer_is_the_recommended_set(rows, name):
     words = Wording(trial, fit)
     found = words.rounded(fit.guarded if name == "guarded" else fit.wald)
     answer, paragraph = (text.replace("\\", "") for text in (words.answer(), words.paragraph()))
-    assert f"confidence set is {found}.**" in answer and f"is the {name} set" in answer
+    assert f"confidence set is {found}.**" in answer and f"report the {name} set" in answer
     assert f"The 95% {name} set is {found}" in paragraph and "paper's" not in paragraph
 
 

@@ -103,8 +103,8 @@ def test_a_table_that_mixes_the_two_sets_marks_the_guarded_rows(data, tmp_path):
     rows, (common, marked) = markdown(tmp_path / "t.md")
     assert [row[0] for row in rows] == ["y", "rare †", "y2"]
     assert rows[1][4] == digits.whole_set(fits["rare"].guarded, digits.effect_scale(fits["rare"]))
-    assert "otherwise, the set is the two-stage set" in common
-    assert marked.startswith("† The set is the guarded set")
+    assert "otherwise, we report the two-stage set" in common
+    assert marked.startswith("† We report the guarded set")
 
 
 @pytest.mark.parametrize("ending", ["md", "tex"])

@@ -42,10 +42,10 @@
       const chosen = `the two-stage set (${strong ? "Wald interval" : "FAR set"})`;
       return {
         method: "two_stage",
-        reason: `The set is ${chosen}, as the trial has ${conditions}.`,
+        reason: `We report ${chosen}, as the trial has ${conditions}.`,
       };
     }
-    const reason = `The set is the guarded set, as the two-stage set needs ${conditions}.`;
+    const reason = `We report the guarded set, as the two-stage set needs both ${conditions}.`;
     return { method: "guarded", reason };
   }
 

@@ -72,7 +72,7 @@ def titles(trial: Trial, names: Iterable[str]) -> list[str]:
 
 
 def methods(trial: Trial, fit: LateResult) -> list[str]:
-    """The take-up, the design and the adjustment, as a paper must state them."""
+    """The arms, the take-up, the design and the analysis, as a paper must state them."""
     roles = {
         "Clusters are defined by": trial.clusters,
         "Blocks are defined by": trial.blocks,
@@ -80,10 +80,12 @@ def methods(trial: Trial, fit: LateResult) -> list[str]:
     }
     take_up = [wording.take_up(fit, *titles(trial, [trial.received]))] if trial.received else []
     return [
+        wording.arm_sizes(fit),
         *take_up,
         wording.assignment(fit),
         *(f"{role} {wording.in_a_list(titles(trial, n))}." for role, n in roles.items() if n),
         wording.adjustment(fit, titles(trial, trial.covariates)),
+        *wording.student(fit),
     ]
 
 
@@ -104,6 +106,7 @@ def paper_table(
         caption += ", and of treatment on compliers"
         key.insert(0, "The effect on compliers is the sample LATE.")
     key.append("Means are unadjusted, and p is the set's p-value for no effect.")
+    key.append("The effective size is the smaller arm's size over the kurtosis of the residuals.")
     key += [_SOURCES[method] for method in sorted(set(map(recommended_method, results)))]
 
     reasons = [[wording.reason(fit)] for fit in results]
