@@ -88,7 +88,7 @@ DOSE = Finding(
     "The treatment is a dose, so the effect is that of one unit of it.",
     severity=_DETAIL,
 )
-WEIGHTED = Finding(Kind.METHOD, "Weighted{by}.", severity=_DETAIL)
+WEIGHTED = Finding(Kind.METHOD, "Units are weighted{by}.", severity=_DETAIL)
 GAPS_INDICATED = Finding(
     Kind.METHOD, "Missing values are marked by indicators in {columns}.", severity=_DETAIL
 )

@@ -194,8 +194,8 @@ def _negative_codes(values: np.ndarray) -> np.ndarray:
     is_minority = len(negative) and 2 * len(rest) > len(values) and len(rest) >= _LEAST_REST
     if not is_minority or not _are_codes(negative):
         return negative[:0]
-    # A score that changes by −1, −2 and so on has no gap.
-    has_gap = np.diff([*negative, rest.min()]).max() > 5
+    # The values of a change score run on from 0 to −1, −2, −3 and so on, with no early gap.
+    has_gap = np.diff([*negative[-3:], rest.min()]).max() > 5
     return negative if has_gap and np.ptp(rest) else negative[:0]
 
 
@@ -389,5 +389,6 @@ def impossible_set(found: ConfidenceSet, outcome_gap: float | None) -> Iterator[
     """Treatment can move an outcome that has two values by no more than the gap between them."""
     if outcome_gap is None or not found.intervals:
         return
-    if all(high < -outcome_gap or low > outcome_gap for low, high in found.intervals):
+    most = outcome_gap * (1 + 1e-9)  # an effect of the whole gap has rounding error
+    if all(high < -most or low > most for low, high in found.intervals):
         yield messages.IMPOSSIBLE_SET.format(gap=outcome_gap)

@@ -91,7 +91,8 @@ def effective_size(
     total = snap(a.sum(axis=-1), np.vecdot(y, y))
     a /= np.where(total > 0, total, np.inf)[..., None]  # so a² cannot overflow
     s = units.blocks.by_unit(units.smaller_arm / units.blocks.counts)
-    return np.where(total > 0, divide(np.ones(()), np.vecdot(a, a / s)), 0.0)
+    size = np.where(total > 0, divide(np.ones(()), np.vecdot(a, a / s)), 0.0)
+    return size.round(9)  # counts can give exactly the bar of 20
 
 
 def needs_guard(

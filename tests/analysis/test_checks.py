@@ -217,6 +217,13 @@ def test_a_set_with_no_possible_effect_draws_a_caution():
     assert not slate.late(table.assign(y=np.arange(200) % 2), **COLUMNS).cautions
 
 
+def test_rounding_error_tips_neither_the_possible_effects_nor_the_effective_size():
+    z, w = np.repeat([1, 1, 0], [4, 31, 36]), np.repeat([1, 0, 1], [4, 31, 36])
+    assert not any("lies between" in text for text in quietly({"y": w, "w": w, "z": z}).cautions)
+    fit = slate.late(outcome=np.arange(40) // 10 % 2, assigned=np.arange(40) < 20)
+    assert fit.effective_size == 20 and fit.recommended == fit.wald
+
+
 def test_assign_counts_the_assignments_that_pass_a_strict_rule():
     x = np.random.default_rng(0).normal(size=(8, 3))
     precision, passing = np.linalg.inv(np.cov(x.T) / 2), 0

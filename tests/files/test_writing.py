@@ -157,7 +157,7 @@ def test_a_weighted_dose_is_not_called_take_up(data, tmp_path):
     on_y, on_w = (smf.wls(f"{name} ~ z", data, weights=data.m).fit().params for name in "yw")
     assert row[1] == f"{on_y.Intercept:.3f}" and row[3].startswith(f"{on_y.z / on_w.z / 5000:.6f}")
     assert f"The mean dose (w) was {5000 * on_w.sum():.0f} in the treatment arm" in note
-    assert "Weighted" in note and "one unit of it" in note and "Take-up" not in note
+    assert "are weighted" in note and "one unit of it" in note and "Take-up" not in note
 
 
 def test_rounding_never_hides_which_side_of_zero_a_set_ends_on(monkeypatch):
@@ -242,7 +242,7 @@ def test_any_number_of_outcomes_fits_the_page_with_only_booktabs(data, tmp_path,
         text = "".join(page.decode().split()).replace("-", "")
         assert [words for words in expected if text.count(words) != 1] == []
         assert "SeeTable1." in text and "Table2" not in text
-        assert text.count("Themeandose") == text.count("Weightedby") == 1
+        assert text.count("Themeandose") == text.count("areweightedby") == 1
 
 
 def test_ten_outcomes_are_one_float(data, tmp_path):

@@ -95,7 +95,7 @@
     const [control, treated] = counts.map(arm);
     const rule = makeRule(levels, freedom(control.n, treated.n));
     const fit = analyse(summarize(control, treated), rule);
-    const size = effectiveSize(counts, [control, treated], fit.estimate);
+    const size = Number(effectiveSize(counts, [control, treated], fit.estimate).toFixed(9));
     const { method, reason } = recommend(fit, size, thresholds);
     return {
       ...fit,
