@@ -165,7 +165,8 @@ def pile(ax: "Axes", fits: pd.DataFrame, method: str, truth: float) -> None:
     ]
     table = np.reshape(pieces, (-1, 4))  # every set may be empty
     rows, low, high, covers = table.T
-    colors = np.where(covers, f"{COLORS[method]}a0", "black")
+    opacity = "50" if method == "guarded" else "a0"  # whose own colour is black too
+    colors = np.where(covers, f"{COLORS[method]}{opacity}", "black")
     ax.hlines(rows, low.clip(*edges), high.clip(*edges), [*colors], lw=np.where(covers, 1.2, 2.6))
     for ends, edge, arrow in zip((low, high), edges, "<>", strict=True):
         endless = np.isinf(ends)
