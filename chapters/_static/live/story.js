@@ -95,12 +95,19 @@
     const margin = 3.6 * Math.sqrt((alpha * (1 - alpha)) / ENOUGH); // 2.5 points at 95%
     const fails = ({ coverage }) => coverage < 1 - alpha - margin;
     const reason = reasons(lottery, names, fails, margin);
+
+    function verdict(score) {
+      const excess = score.coverage - (1 - alpha);
+      if (fails(score)) {
+        return `misses ${percent(1 - score.coverage)} of the time, not ${number(100 * alpha)}%`;
+      }
+      // A coverage near the margin should not swing from praise to blame between runs.
+      if (excess < -0.6 * margin) return "covers a little less often than promised";
+      return `covers ${excess > margin ? "more often than" : "about as often as"} promised`;
+    }
+
     return names.map((name) => {
-      const { coverage } = lottery.score(name);
-      const verdict = fails({ coverage })
-        ? `misses ${percent(1 - coverage)} of the time, not ${number(100 * alpha)}%`
-        : `covers ${coverage > 1 - alpha + margin ? "more often than" : "about as often as"} promised`;
-      const heading = element("b", `${SUBJECTS[name]} ${verdict}.`);
+      const heading = element("b", `${SUBJECTS[name]} ${verdict(lottery.score(name))}.`);
       return element(`p.moral.${name}`, heading, ` ${reason[name]()}`);
     });
   }
