@@ -178,6 +178,7 @@ def test_printing_leaves_folded_solutions_out_and_keeps_proofs(page):
 
 
 def test_a_wide_formula_says_that_it_scrolls(page):
+    page.set_viewport_size({"width": 280, "height": 740})  # on most phones they all fit
     page.goto("chapters/sample_late.html")
     expect(page.locator("div.math.slate-wide").first).to_be_attached(timeout=PATIENCE)
     cut_off = """all => all.filter(box => {
