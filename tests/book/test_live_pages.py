@@ -126,6 +126,19 @@ def test_the_front_page_shows_why_wald_fails_and_what_far_costs(visit):
     assert "Wald covers more often than promised" in story(page)
 
 
+def test_the_verdict_worsens_by_steps_as_coverage_falls(visit):
+    verdicts = """coverages => coverages.map(coverage => {
+        const lottery = { fits: Array(2000), people: {}, score: () => ({ coverage }) };
+        return Slate.story.morals(lottery, ["wald"], 0.05)[0].firstChild.textContent;
+    })"""
+    assert visit("index.html").evaluate(verdicts, [0.98, 0.945, 0.93, 0.92]) == [
+        "Wald covers more often than promised.",
+        "Wald covers about as often as promised.",
+        "Wald covers a little less often than promised.",
+        "Wald misses 8% of the time, not 5%.",
+    ]
+
+
 def test_the_keyboard_runs_the_experiment_and_the_address_keeps_it(visit):
     page = visit("index.html?other=kept")
     press(page, "Few compliers")
