@@ -40,7 +40,7 @@ lab: $(READY) ## Open the chapters in JupyterLab
 benchmark: $(READY) ## Time the library against its peers, which get their own environment
 	"$(BIN)/uv" venv --quiet --allow-existing --python .venv .venv-peers
 	"$(BIN)/uv" pip install --quiet --compile-bytecode --python .venv-peers --constraint requirements.txt \
-		--editable . --requirement tests/benchmarks/requirements.txt
+		--editable ".[run]" --requirement tests/benchmarks/requirements.txt
 	.venv-peers/bin/python tests/benchmarks/report.py --builder "$(BIN)/jupyter-book"
 
 lock: $(READY) ## Pin whatever pyproject.toml newly asks for

@@ -203,16 +203,16 @@ def _worth_a_look(matrix: np.ndarray) -> np.ndarray:
     """The columns that a sample of the rows cannot clear. Sorting every column would be slow.
 
     A column is cleared if it has no gap that is wide beside the narrowest half of the sample,
-    and if it has no negative value or some that are not whole. That is exact for up to twice
+    and if it has no negative value or its lowest is not whole. That is exact for up to twice
     `_SAMPLE` rows. Beyond, it can miss only codes that fill about half of the rows.
     """
     sample = np.sort(matrix[:: max(1, len(matrix) // _SAMPLE)], axis=0)
     least, most, half = matrix.min(), matrix.max(), len(sample) // 2
     widest_gap = np.maximum(sample[0] - least, most - sample[-1])
-    widest_gap = np.maximum(widest_gap, np.diff(sample, axis=0).max(axis=0))
+    widest_gap = np.maximum(widest_gap, (sample[1:] - sample[:-1]).max(axis=0))
     narrowest_half = (sample[half:] - sample[: len(sample) - half]).min(axis=0)
-    has_fractions_below_0 = ((sample < 0) & (sample != sample.round())).any(axis=0)
-    is_clear = (widest_gap <= _RANGES * narrowest_half) & (has_fractions_below_0 | (least >= 0))
+    has_no_negative_codes = least >= 0 or (sample[0] < 0) & (sample[0] % 1 != 0)
+    is_clear = (widest_gap <= _RANGES * narrowest_half) & has_no_negative_codes
     return np.flatnonzero(~is_clear)
 
 

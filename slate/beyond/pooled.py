@@ -64,7 +64,8 @@ class CommonSlopes(NamedTuple):
         zz_given_x = np.maximum(zz - zx @ z_on_x.mT, RANK_TOLERANCE * zz)
         through_z = (q @ weighted.mT - qx @ z_on_x.mT) / zz_given_x * z_on_x
         slopes = snap(q_on_x - through_z, abs(through_z))
-        adjusted = means + snap_rows(q - slopes @ x, q, weights)
+        adjusted = snap_rows(q - slopes @ x, q, weights)
+        adjusted += means
         return adjusted, (zz / zz_given_x)[..., 0, 0] / self.df_ratio
 
     def is_confounded(self, assigned: np.ndarray) -> bool:

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from slate.numerics.rounding import centre
+from slate.numerics.rounding import weighted_means
 
 
 class Groups:
@@ -64,7 +64,4 @@ class OneGroup(Groups):
         return values  # which broadcasts
 
     def means(self, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        return centre(values, weights / weights.sum())[0][..., None]
-
-    def demean(self, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        return centre(values, weights / weights.sum())[1]
+        return weighted_means(values, weights / weights.sum())

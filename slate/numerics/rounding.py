@@ -29,12 +29,17 @@ def snap_rows(residuals: np.ndarray, variables: np.ndarray, shares: np.ndarray) 
     return residuals
 
 
+def weighted_means(variables: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """Each row's mean, as a column. It is exact if the row is constant."""
+    means = variables @ shares[..., None]
+    return means + (variables - means) @ shares[..., None]  # takes back the first sum's rounding
+
+
 def centre(variables: np.ndarray, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each row's weighted mean, and its deviations, which are exactly 0 if it is constant."""
-    means = variables @ shares[..., None]
-    means += (variables - means) @ shares[..., None]  # takes back the first sum's rounding
+    means = weighted_means(variables, shares)
     return means[..., 0], variables - means
 
 
 def _mean_square(variables: np.ndarray, shares: np.ndarray) -> np.ndarray:
-    return np.vecdot(variables * shares[..., None, :], variables)
+    return np.einsum("...kn,...kn,...n->...k", variables, variables, shares)
