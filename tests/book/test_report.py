@@ -50,7 +50,8 @@ def test_a_clustered_trial_whose_names_look_like_markup(tmp_path):
     assert f"of $x$ <b> on 50%_a&b is estimated at {known.estimate:.2f}." in text
     assert f"The 95% FAR set is {far}." in text
     assert f"For comparison, the guarded set is {guarded:.2f}.".replace("-", "−") in text
-    assert f"in 24 clusters, of which 12 clusters ({data.z.sum()} units) were assigned" in text
+    assert f"We analyse {data.z.sum()} units in the treatment arm" in text
+    assert "in 12 and 12 clusters" in text
     assert "in whole clusters" in text and "Clusters are defined by [](#theorem-1)." in text
     assert f"with {known.df:.1f} degrees of freedom" in text
     cells = [cell.get_text() for cell in soup.select("td")]
@@ -122,7 +123,8 @@ def test_a_weighted_dose_in_rerandomized_clusters_with_gaps(tmp_path):
         fit = slate.late(data, **roles, design=design, weights="wt", dose=True, missing="indicate")
     assert f"one unit of hours on y is estimated at {fit.estimate:.4f}." in text
     assert f"The 95% confidence set is {fit.guarded:.4f}." in text
-    assert f"We analyse {(data.wt > 0).sum()} units" in text
+    control, treated = (data.wt > 0).groupby(data.z).sum()
+    assert f"We analyse {treated} units in the treatment arm and {control} in control" in text
     assert "with rerandomization on 1 covariate column, acceptance 0.2" in text
     assert "there is no profile of compliers" in text and "does not apply to a dose" in text
     assert "No weights" in text and "No adjustment" in text

@@ -22,7 +22,7 @@ def test_an_attendance_list(tmp_path, ending, mark):
     table = D.assign(w=D.w.map({1: mark, 0: np.nan if mark == 1 else ""}))
     trial = read(save(table, tmp_path, ending), received_control="")
     assert trial.data.w.tolist() == D.w.tolist()
-    assert trial.coding[-1] == "Counted as untreated: 7 rows with 'w' blank"
+    assert trial.coding[-1] == "Counted as untreated: 7 rows with 'w' blank or missing"
 
 
 def test_an_attendance_list_with_a_labelled_code(tmp_path):
@@ -82,7 +82,7 @@ def test_untreated_controls_leaves_the_treatment_arms_blanks_missing():
     table = D.assign(w=D.w.map({1: "yes", 0: "no"}).where((D.z == 1) & (D.index > 0)))
     trial = read(table, untreated_controls=True)
     np.testing.assert_array_equal(trial.data.w, D.w.mask(D.index == 0))
-    assert trial.coding[-1] == "Counted as untreated: 6 controls with 'w' blank"
+    assert trial.coding[-1] == "Counted as untreated: 6 controls with 'w' blank or missing"
 
 
 def test_a_trial_without_take_up():

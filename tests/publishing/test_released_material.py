@@ -88,7 +88,7 @@ def test_a_released_notebook_still_reads_when_its_labels_and_listings_have_gone(
         assert re.fullmatch(r"\[[^\]]+\]\(.+\)", shown.pop())
     for name in (*LISTED.split(), *USES["listings"]):
         book.source(name)
-        assert name in shown.pop()
+        assert name.replace("stand_ins", "def linearized_outcomes") in shown.pop()
     book.table(pd.DataFrame({"set": ["FAR"]}), "Which to report.", label="table-which-set")
     assert re.match(r'<b id="table-which-set">Table[ \d.]*</b>\. Which to report', shown.pop())
     for name in (*METHODS.split(), *USES["methods"]):

@@ -5,7 +5,7 @@ RERUNS = {
     "the exercise's stricter level, at the README's compliance": (
         {"alpha": 0.01, "compliance": 0.05, "draws": 500},
         ["FAR never falls below", "FAR (-∞, "],
-        ["Wald contains zero, and FAR excludes it"],
+        ["Wald contains zero. FAR excludes it"],
     ),
     "FAR with an arm of three": (
         {"n": 30, "treated_share": 0.1, "draws": 300},

@@ -9,7 +9,7 @@ RERUNS = {
     "the exercise's two stricter settings": (
         {"gamma": 0.025, "p_plus": 0.2, "draws": 300},
         ["At compliance 0.2 the size is", "or 2.5%", re.compile(r"compliance 0\.[3-5] the power")],
-        ["At compliance 0.01 the size is", "The test does its job"],
+        ["At compliance 0.01 the size is"],
         ["At compliance 0.2 the power"],
     ),
     "the rule with an arm of three": (
@@ -21,7 +21,7 @@ RERUNS = {
     "the sets tie": (
         {"compliance": 1, "draws": 300},
         [NOTICE, "written for compliance from 0.1 to 0.9", "the sets tie"],
-        ["A dot for each"],
+        ["The dots are the"],
     ),
 }
 
