@@ -1,5 +1,7 @@
 """A chapter explains only what the numbers of that run show."""
 
+import ast
+
 import nbformat
 import papermill
 
@@ -12,6 +14,25 @@ SMALL_STUDY = {"populations": 3, "draws": 300, "n_jobs": 1}
 
 def stored(chapter):
     return nbformat.read(CHAPTERS / f"{chapter}.ipynb", 4).cells
+
+
+def cell_functions(code):
+    """The text of each function that a cell defines, by name."""
+    lines = code.split("\n")
+    return {
+        node.name: "\n".join(lines[node.lineno - 1 : node.end_lineno])
+        for node in ast.parse(code).body
+        if isinstance(node, ast.FunctionDef)
+    }
+
+
+def code_cells(chapter):
+    return [cell.source for cell in stored(chapter) if cell.cell_type == "code"]
+
+
+def functions(chapter):
+    """The same for a whole chapter."""
+    return {k: text for code in code_cells(chapter) for k, text in cell_functions(code).items()}
 
 
 def shown(cells):

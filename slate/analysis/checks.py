@@ -24,6 +24,7 @@ from slate.inputs.columns import Column, keep_rows
 from slate.method.effects import Covariance, Effects
 from slate.method.far import far_pvalue
 from slate.numerics.confidence_set import ConfidenceSet
+from slate.numerics.groups import OneGroup
 from slate.numerics.least_squares import whiten
 from slate.numerics.rounding import snap
 
@@ -271,8 +272,8 @@ def chosen_method(method: Method) -> Iterator[Finding]:
     if case.asked == "within" and case.many_blocks and not choice.pooled:
         yield messages.NOT_POOLED_AS_ASKED
 
-    is_weighted = method.request.weights is not None and units.unequal_weights.any()
-    if choice.pooled and is_weighted and np.ptp(units.chances) > 0:
+    pools_weights = choice.pooled and method.request.weights is not None
+    if pools_weights and units.unequal_weights.any() and np.ptp(units.chances) > 0:
         # No test can tell what a weight means. `PooledRatio` refuses only the plain cases.
         yield messages.POOLED_WEIGHTS.format(within=option("slopes", "within"))
     if choice.slopes is Slopes.COMMON and 2 * method.rank > units.residual_df:
@@ -353,8 +354,8 @@ def few_events(outcome: np.ndarray) -> Iterator[Finding]:
 
 
 def few_units(weights: np.ndarray, clustered: bool) -> Iterator[Finding]:
-    """Whether Kish's effective number (Σm)²/Σm² of clusters, or of weighted people, is small."""
-    effective = round(float(weights.sum() ** 2 / (weights @ weights)), 1)
+    """Whether Kish's effective number of clusters, or of weighted people, is small."""
+    effective = round(OneGroup(len(weights)).kish_sizes(weights).item(), 1)
     if effective < FEW_CLUSTERS:
         noun, equal = ("cluster", "size") if clustered else ("unit", "weight")
         worth = f", as good as {effective:g} of equal {equal}" if effective < len(weights) else ""

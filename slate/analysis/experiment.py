@@ -175,19 +175,19 @@ def fit_experiment(experiment: Experiment, method: Method) -> tuple[Fit, list[Fi
         )
     diagnostics, covariates = fit.diagnostics, experiment.covariates
     is_singular = diagnostics.rank_deficient.any() or diagnostics.saturated.any()
-    if is_singular and any(pd.isna(column.values).any() for column in experiment.with_gaps):
+    if is_singular and any(map(_has_few_gaps, experiment.with_gaps)):
         # The indicator of a few gaps is often constant in an arm, or fits one unit exactly. That
         # is harmless, and not the user's doing, so judge the covariates without those indicators.
-        covariates = indicate_gaps(
-            [
-                fill_gaps(column) if pd.isna(column.values).sum() <= _FEW_GAPS else column
-                for column in experiment.with_gaps
-            ]
-        )
+        filled = [fill_gaps(x) if _has_few_gaps(x) else x for x in experiment.with_gaps]
+        covariates = indicate_gaps(filled)
         without = plan.method_ignoring_balance(method.request._replace(covariates=covariates))
         diagnostics = without.estimator.fit(assigned, experiment.responses).diagnostics
     about_regressions = checks.regressions(diagnostics, plan, assigned, covariates)
     return fit, [*checks.chosen_method(method), *about_regressions]
+
+
+def _has_few_gaps(column: Column) -> bool:
+    return bool(0 < pd.isna(column.values).sum() <= _FEW_GAPS)
 
 
 def _covariate_to_blame(experiment: Experiment) -> str:

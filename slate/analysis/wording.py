@@ -29,16 +29,21 @@ def two_stage_choice(fit: Inference) -> str:
     return "Wald interval" if fit.first_stage.strong else "FAR set"
 
 
+def f_and_size(fit: Inference) -> tuple[str, str]:
+    """The robust F and the effective size. The size is rounded down, so that 19.96 is not 20."""
+    f, size = fit.first_stage.robust_f, math.floor(10 * (fit.effective_size or 0)) / 10
+    return f"{f:,.1f}" if f < 1e9 else "infinite", f"{size:,.1f}"
+
+
 def reason(fit: Inference) -> str:
     """Which set is recommended, and why. It is the same sentence for any guarded set."""
     two_stage = f"We report the two-stage set ({two_stage_choice(fit)})"
     if fit.effective_size is None:
         return f"{two_stage}, as the guarded set needs the data."
-    f, size = fit.first_stage.robust_f, math.floor(10 * fit.effective_size) / 10
-    conditions = f"an effective size of {LARGE_SIZE} or more (here {size:,.1f})"
+    f, size = f_and_size(fit)
+    conditions = f"an effective size of {LARGE_SIZE} or more (here {size})"
     if not is_intention_to_treat(fit):
-        here = f"{f:,.1f}" if f < 1e9 else "infinite"
-        conditions = f"a robust F over {STRONG_F} (here {here}) and {conditions}"
+        conditions = f"a robust F over {STRONG_F} (here {f}) and {conditions}"
     if recommended_method(fit) == "guarded":
         needs = "needs" if is_intention_to_treat(fit) else "needs both"
         return f"We report the guarded set, as the two-stage set {needs} {conditions}."

@@ -16,6 +16,7 @@ import pandas as pd
 
 from slate.analysis import wording
 from slate.analysis.checks import FEW_EVENTS
+from slate.analysis.inference import details
 from slate.analysis.late import late
 from slate.analysis.plots import COLORS
 from slate.beyond.guarded import LARGE_SIZE, STRONG_F
@@ -189,7 +190,7 @@ def live_calculator(trial: pd.DataFrame, caption: str, *, label: str) -> None:
     fit = late(trial, assigned="assigned", received="received", outcome="outcome")
     counts = np.zeros((2, 2, 2), dtype=int)
     np.add.at(counts, tuple(trial[_ROLES].to_numpy().T), 1)
-    levels = {name: fit.to_dict()[name] for name in ("alpha", "gamma", "p_plus")}
+    levels = {name: getattr(details(fit).rule, name) for name in ("alpha", "gamma", "p_plus")}
     offer("calculator", {"counts": counts.tolist(), "levels": levels, **CALCULATOR_RULES})
 
     figure, (above, below) = plt.subplots(2, figsize=(5.6, 3.7), height_ratios=(1, 1.1))

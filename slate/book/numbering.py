@@ -15,6 +15,7 @@ from pathlib import Path
 from string import ascii_uppercase
 from typing import Any, NamedTuple
 
+from slate.analysis.wording import in_a_list
 from slate.errors import InputError
 from slate.sources import ROOT, pages
 
@@ -254,17 +255,13 @@ def _plain(latex: str) -> str:
     return str(Text.from_latex(latex))
 
 
-def _listed(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-
-
 def _surname(person: Any) -> str:
     return _plain(" ".join(person.prelast_names + person.last_names))
 
 
 def _names(entry: Any) -> str:
     surnames = [_surname(person) for person in entry.persons["author"]]
-    return _listed(surnames) if len(surnames) <= 3 else f"{surnames[0]} et al."
+    return in_a_list(surnames) if len(surnames) <= 3 else f"{surnames[0]} et al."
 
 
 def _authors(entry: Any) -> str:
@@ -273,7 +270,7 @@ def _authors(entry: Any) -> str:
         initials = re.sub(r"(\w)[\w.]*", r"\1.", given)
         return ", ".join(filter(None, [_surname(person), initials]))
 
-    return _listed([with_initials(person) for person in entry.persons["author"]])
+    return in_a_list([with_initials(person) for person in entry.persons["author"]])
 
 
 def _publication(entry: Any) -> str:

@@ -4,15 +4,13 @@ The recommended set is the answer, unless another was registered. That one then 
 recommended set beside it.
 """
 
-import math
-
 from slate import messages
 from slate.analysis import digits, wording
-from slate.analysis.inference import details, findings, recommended_method, sample_of
+from slate.analysis.inference import details, recommended_method, sample_of
 from slate.analysis.result import LateResult
 from slate.beyond.guarded import LARGE_SIZE, STRONG_F
 from slate.files.trial import Trial
-from slate.files.writing.paper_table import methods, published_findings, titles
+from slate.files.writing.paper_table import methods, published, titles
 from slate.files.writing.text import escape_markdown
 from slate.findings import Kind
 from slate.numerics.confidence_set import ConfidenceSet
@@ -105,23 +103,21 @@ class Wording:
 
     def _findings(self, *kinds: Kind) -> list[str]:
         """The findings of these kinds that the reader of a paper needs."""
-        found = [each for each in findings(self._fit) if each not in _ALREADY_SAID]
-        wanted = {each.text for each in found if each.kind in kinds}
-        return [text for text in published_findings(self._fit) if text in wanted]
+        found = (each for each in published(self._fit) if each not in _ALREADY_SAID)
+        return list(dict.fromkeys(each.text for each in found if each.kind in kinds))
 
     def _rule(self) -> str:
         """Why the recommended set is the one that it is, for a reader who lacks this book."""
         fit = self._fit
-        size = math.floor(10 * (fit.effective_size or 0)) / 10
+        f, size = wording.f_and_size(fit)
         conditions = (
             "the effective size (that of the smaller arm, discounted for heavy tails and any "
             f"clustering) is at least {LARGE_SIZE}"
         )
-        here = f"it is {size:,.1f}"
+        here = f"it is {size}"
         if not wording.is_intention_to_treat(fit):
-            f = fit.first_stage.robust_f
             conditions = f"the robust first-stage F exceeds {STRONG_F} and {conditions}"
-            here = f"they are {f'{f:,.1f}' if f < 1e9 else 'infinite'} and {size:,.1f}"
+            here = f"they are {f} and {size}"
         return (
             f"We report a two-stage confidence set if {conditions}, and a guarded set otherwise. "
             f"Here {here}."

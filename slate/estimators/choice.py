@@ -161,9 +161,9 @@ def _with_blocks(
 
 
 def _typical_arm(units: Units) -> float:
-    """The median over blocks of Kish's size (Σm)²/Σm² that the smaller arm can expect."""
+    """The median over blocks of Kish's size that the smaller arm can expect."""
     blocks = units.blocks
-    kish = blocks.totals(units.weights) ** 2 / blocks.totals(units.weights**2)
+    kish = blocks.kish_sizes(units.weights)
     return float(np.median(kish * units.smaller_arm / blocks.counts))
 
 

@@ -36,6 +36,10 @@ class Groups:
             return np.bincount(self.codes, values)
         return np.add.reduceat(values.take(self.order, axis=-1), self.starts, axis=-1, dtype=float)
 
+    def kish_sizes(self, weights: np.ndarray) -> np.ndarray:
+        """(Σm)²/Σm²: how many units of equal weight would be as precise as each group's."""
+        return self.totals(weights) ** 2 / self.totals(weights**2)
+
     def by_unit(self, values: np.ndarray) -> np.ndarray:
         """Give each unit the value of its group. `OneGroup` gives one value, for all."""
         return values.take(self.codes, axis=-1)

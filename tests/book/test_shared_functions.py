@@ -1,17 +1,15 @@
 """Chapters 2 to 8 show one implementation of the paper, and it gives the library's sets."""
 
-import ast
 from collections import Counter
 from types import SimpleNamespace
 
-import nbformat
 import numpy as np
 import pytest
+from rerun_checks import cell_functions, code_cells
 from scipy import stats
 
 import slate
 from slate.method.rem_quantiles import mahalanobis
-from slate.sources import CHAPTERS
 
 pytestmark = pytest.mark.filterwarnings("ignore::slate.SlateWarning")
 
@@ -26,22 +24,7 @@ CORE = [
 ]
 
 
-def code_cells(chapter):
-    cells = nbformat.read(CHAPTERS / f"{chapter}.ipynb", 4).cells
-    return [cell.source for cell in cells if cell.cell_type == "code"]
-
-
-def functions(code):
-    """The text of each function that a cell defines, by name."""
-    lines = code.split("\n")
-    return {
-        node.name: "\n".join(lines[node.lineno - 1 : node.end_lineno])
-        for node in ast.parse(code).body
-        if isinstance(node, ast.FunctionDef)
-    }
-
-
-LISTING = max(code_cells("regression_adjustment"), key=lambda code: len(functions(code)))
+LISTING = max(code_cells("regression_adjustment"), key=lambda code: len(cell_functions(code)))
 
 
 @pytest.fixture(scope="module")
@@ -52,17 +35,17 @@ def book():
     return SimpleNamespace(**names)
 
 
-@pytest.mark.parametrize("name", functions(LISTING))
+@pytest.mark.parametrize("name", cell_functions(LISTING))
 def test_a_function_of_the_listing_is_taught_first_and_never_changes(name):
     copies = [
         (chapter, found[name])
         for chapter in CORE
         for code in code_cells(chapter)
-        if code != LISTING and name in (found := functions(code))
+        if code != LISTING and name in (found := cell_functions(code))
     ]
     assert copies
     for chapter, text in copies:
-        assert text == functions(LISTING)[name], chapter
+        assert text == cell_functions(LISTING)[name], chapter
 
 
 def random_trial(rng):

@@ -9,7 +9,7 @@ from slate.analysis import digits, wording
 from slate.analysis.inference import findings, recommended_method, sample_of
 from slate.analysis.result import LateResult
 from slate.files.trial import Trial
-from slate.findings import UNPUBLISHED
+from slate.findings import UNPUBLISHED, Finding
 
 Fits = Mapping[str, LateResult]
 
@@ -89,16 +89,21 @@ def methods(trial: Trial, fit: LateResult) -> list[str]:
     ]
 
 
-def published_findings(fit: LateResult) -> list[str]:
-    """What the reader of a paper needs to know, without the advice to the analyst."""
+def published(fit: LateResult) -> list[Finding]:
+    """The findings that the reader of a paper needs, in the order of their kinds."""
     chosen = [found for found in findings(fit) if found.kind not in UNPUBLISHED]
-    return list(dict.fromkeys(found.text for found in sorted(chosen, key=lambda f: f.kind.value)))
+    return sorted(chosen, key=lambda found: found.kind.value)
+
+
+def _published_texts(fit: LateResult) -> list[str]:
+    """Each once, and without the advice to the analyst."""
+    return list(dict.fromkeys(found.text for found in published(fit)))
 
 
 def paper_table(
     trial: Trial,
     fits: Fits,
-    findings_of: Callable[[LateResult], Sequence[str]] = published_findings,
+    findings_of: Callable[[LateResult], Sequence[str]] = _published_texts,
 ) -> PaperTable:
     results, has_compliers = list(fits.values()), trial.received is not None
     caption, key = "Effects of assignment", ["Standard errors are in parentheses."]

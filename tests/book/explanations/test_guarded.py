@@ -1,11 +1,10 @@
 """Chapter 15 explains only what a run shows, and its visible code gives the library's sets."""
 
-import ast
 from collections import Counter
 
 import numpy as np
 import pytest
-from rerun_checks import NOTICE, assert_explains, stored
+from rerun_checks import NOTICE, assert_explains, functions
 from scipy import stats
 
 import slate
@@ -29,16 +28,6 @@ RERUNS = {
 @pytest.mark.parametrize("case", RERUNS)
 def test_a_rerun_explains_only_what_it_shows(case):
     assert_explains("guarded", *RERUNS[case])
-
-
-def functions(chapter):
-    return {
-        node.name: ast.get_source_segment(cell.source, node)
-        for cell in stored(chapter)
-        if cell.cell_type == "code"
-        for node in ast.parse(cell.source).body
-        if isinstance(node, ast.FunctionDef)
-    }
 
 
 def test_the_earlier_functions_are_shown_again_unchanged():

@@ -1,24 +1,12 @@
 """A chapter that repeats an earlier chapter's function repeats it letter for letter."""
 
-import ast
-
 import pytest
-from rerun_checks import stored
+from rerun_checks import functions
 
 INTRODUCED = {
     "wald": ["five_numbers", "net_variance", "wald_interval"],
     "far": ["far_set"],
 }
-
-
-def functions(chapter):
-    return {
-        node.name: ast.get_source_segment(cell.source, node)
-        for cell in stored(chapter)
-        if cell.cell_type == "code"
-        for node in ast.parse(cell.source).body
-        if isinstance(node, ast.FunctionDef)
-    }
 
 
 @pytest.mark.parametrize(
